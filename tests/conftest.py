@@ -1,0 +1,43 @@
+"""Fixtures for every test: the public data, and a home that is not the user's."""
+
+import shutil
+import tempfile
+
+import pytest
+from hypothesis import settings
+
+from tests.support import DATA, require
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public recordings. Tests only read it."""
+    require(DATA.is_dir(), f"needs the public data in {DATA}, or where VFCTUI_DATA points")
+    return DATA
+
+
+@pytest.fixture(autouse=True)
+def private_home(monkeypatch):
+    # Not under tmp_path, which tests list, and whose name is too long for a Unix socket.
+    home = tempfile.mkdtemp(prefix="vfc")
+    for name in ("CONFIG_HOME", "STATE_HOME", "CACHE_HOME", "DATA_HOME", "RUNTIME_DIR"):
+        monkeypatch.setenv(f"XDG_{name}", home)
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
+    yield home
+    shutil.rmtree(home, ignore_errors=True)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process; gives (exit status, output, errors)."""
+    from vfctui.cli.main import main
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return (status, *capsys.readouterr())
+
+    return run

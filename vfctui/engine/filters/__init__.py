@@ -1,0 +1,1 @@
+"""Interval filters: which intervals count as normal-to-normal."""

@@ -1,0 +1,65 @@
+"""From beats to the NN series: gaps and a person's choices first, then the chosen filter."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vfctui.engine.filters.auto import auto_filter
+from vfctui.engine.filters.lipponen import lipponen_filter
+from vfctui.engine.filters.machado import machado_delete_filter, machado_filter
+from vfctui.engine.filters.malik import malik_filter
+from vfctui.engine.filters.wessel import wessel_filter
+from vfctui.engine.model.arrays import Bytes, Floats, Mask, overlaps, round_ms
+from vfctui.engine.model.beats import Beats, Flag, Label
+from vfctui.engine.model.series import Filtered, Series, Status, Verdict
+from vfctui.engine.settings.filtering import FilterSettings
+
+_PUBLISHED: dict[str, Callable[[Series, FilterSettings], Verdict]] = {
+    "machado": machado_filter,
+    "machado-delete": machado_delete_filter,
+    "malik": malik_filter,
+    "wessel": wessel_filter,
+    "lipponen": lipponen_filter,
+}
+_SAME_INSTANT_S = 1e-6
+
+
+def apply_filter(beats: Beats, settings: FilterSettings) -> Filtered:
+    """The NN series of these beats, and what became of each interval."""
+    status = status_before_filter(beats)
+    candidates = status == Status.KEPT
+    rows = np.column_stack([beats.times_s[:-1], beats.times_s[1:], beats.rr_ms])
+    if settings.method == "none" or not candidates.any():
+        return Filtered(_series(rows[candidates], beats), status)
+    if settings.method == "auto":
+        verdict = auto_filter(beats, candidates, settings)
+    else:
+        verdict = _PUBLISHED[settings.method](_series(rows[candidates], beats), settings)
+    status[candidates] = verdict.status
+    status[(status == Status.REMOVED) & _vouched_for(beats)] = Status.KEPT
+    rows = np.concatenate([rows[status == Status.KEPT], verdict.replacements])
+    return Filtered(_series(rows[np.argsort(rows[:, 1])], beats), status, verdict.notices)
+
+
+def status_before_filter(beats: Beats) -> Bytes:
+    """KEPT for each interval that is the filter's to judge."""
+    rejected = beats.flagged(Flag.CONFIRMED) & (beats.codes != Label.NORMAL)
+    status = np.zeros(max(len(beats) - 1, 0), dtype=np.uint8)
+    status[rejected[:-1] | rejected[1:] | beats.flagged(Flag.DROPPED)[1:]] = Status.EXCLUDED
+    in_noise = overlaps(beats.times_s[:-1], beats.times_s[1:], beats.unusable_s)
+    status[in_noise | beats.flagged(Flag.GAP)[1:]] = Status.UNUSABLE
+    return status
+
+
+def _vouched_for(beats: Beats) -> Mask:
+    """Intervals between normal beats, one of which a person has confirmed."""
+    normal, confirmed = beats.codes == Label.NORMAL, beats.flagged(Flag.CONFIRMED)
+    return np.asarray(normal[:-1] & normal[1:] & (confirmed[:-1] | confirmed[1:]))
+
+
+def _series(rows: Floats, beats: Beats) -> Series:
+    starts_s, ends_s, rr_ms = rows.T
+    follows = np.zeros(len(rows), dtype=bool)
+    follows[1:] = np.abs(starts_s[1:] - ends_s[:-1]) < _SAME_INSTANT_S
+    follows &= ~np.isin(starts_s, beats.times_s[beats.flagged(Flag.BREAK)])
+    return Series(ends_s.copy(), round_ms(rr_ms), follows)

@@ -1,0 +1,53 @@
+"""A chart as data, so that the terminal and the report draw the same thing."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from vfctui.engine.model.arrays import Floats
+
+Style = Literal["line", "points", "bars", "area"]
+# Each role has a colour of that name in every theme.
+Role = Literal["trace", "beat", "artefact", "level", "vlf", "lf", "hf", "other", "guide"]
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Points drawn in one way. NaN breaks a line. A ``label`` puts it in the legend."""
+
+    x: Floats
+    y: Floats
+    style: Style = "line"
+    role: Role = "trace"
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """``label`` includes the unit. Without ``limits`` or ``ticks``, the data decide them."""
+
+    label: str
+    limits: tuple[float, float] | None = None
+    log: bool = False
+    ticks: tuple[tuple[float, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class Note:
+    """Text placed at a point."""
+
+    x: float
+    y: float
+    text: str
+    role: Role = "trace"
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """With no layers, ``caption`` is the reason why there is nothing to draw."""
+
+    title: str
+    x: Axis
+    y: Axis
+    layers: tuple[Layer, ...] = ()
+    notes: tuple[Note, ...] = ()
+    caption: str = ""

@@ -1,0 +1,52 @@
+"""What a file holds, once it is read."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from vfctui.engine.model.beats import Beats
+from vfctui.engine.model.signal import Signal
+
+# ecg and pulse are sampled signals; rr and ppi are the intervals that a device found in them.
+Kind = Literal["ecg", "pulse", "rr", "ppi"]
+
+KIND_NAMES: dict[Kind, str] = {
+    "ecg": "ECG",
+    "pulse": "pulse wave",
+    "rr": "RR intervals",
+    "ppi": "pulse intervals",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Either sampled ``signals``, with beats to be found in ``signals[channel]``, or ``beats``.
+
+    ``file`` is the path as given, or a name if there is no file. ``unit`` is the unit that
+    intervals were read in. ``notices`` say what the reader skipped or assumed. ``options`` are
+    the ``input.*`` settings it was read with.
+    """
+
+    file: str
+    format: str
+    kind: Kind
+    signals: tuple[Signal, ...] = ()
+    channel: int = 0
+    beats: Beats | None = None
+    unit: str = ""
+    notices: tuple[str, ...] = ()
+    options: dict[str, object] = field(default_factory=dict)
+
+    @property
+    def signal(self) -> Signal | None:
+        """The channel that the beats come from."""
+        return self.signals[self.channel] if self.signals else None
+
+    @property
+    def fs_hz(self) -> float | None:
+        return self.signal.fs_hz if self.signal else None
+
+    @property
+    def duration_s(self) -> float:
+        if self.signal:
+            return self.signal.duration_s
+        return float(self.beats.times_s[-1]) if self.beats else 0.0

@@ -1,0 +1,62 @@
+"""The numbers that an analysis gives."""
+
+from dataclasses import dataclass, field
+
+from vfctui.engine.model.arrays import Floats
+
+
+@dataclass(frozen=True)
+class IndexValue:
+    """A finite ``value``, or the ``reason`` why there is none."""
+
+    value: float | None
+    unit: str
+    reason: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """A one-sided power spectral density, in ``unit`` per hertz."""
+
+    frequencies_hz: Floats
+    density: Floats
+    unit: str = "ms²"
+
+
+@dataclass(frozen=True, eq=False)
+class Coherence:
+    """Magnitude-squared coherence between two series."""
+
+    frequencies_hz: Floats
+    values: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """Indices by catalogue key, with the curves that were computed on the way.
+
+    ``spectra`` are named rr, pulse or respiration; ``coherences`` rr_pulse, rr_respiration or
+    pulse_respiration.
+    """
+
+    indices: dict[str, IndexValue]
+    spectra: dict[str, Spectrum] = field(default_factory=dict)
+    coherences: dict[str, Coherence] = field(default_factory=dict)
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Quality:
+    """How far the intervals can be trusted. ``reasons`` say why they are not acceptable."""
+
+    beats: int
+    corrected: int
+    removed: int
+    edited_by_hand: int
+    edited_percent: float
+    usable_percent: float
+    reasons: tuple[str, ...] = ()
+
+    @property
+    def acceptable(self) -> bool:
+        return not self.reasons

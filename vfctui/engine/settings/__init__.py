@@ -1,0 +1,157 @@
+"""The one settings object, and how layers of dotted keys fill it."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from itertools import pairwise
+from typing import Any
+
+from vfctui.engine.settings.channels import ChannelSettings, PulseSettings
+from vfctui.engine.settings.detector import DetectorSettings
+from vfctui.engine.settings.display import DisplaySettings, StudySettings
+from vfctui.engine.settings.filtering import FilterSettings
+from vfctui.engine.settings.indices import (
+    BandSettings,
+    DetrendSettings,
+    DfaSettings,
+    IndexSettings,
+    ResampleSettings,
+    SpectrumSettings,
+)
+from vfctui.engine.settings.option import Option
+from vfctui.engine.settings.presets import PRESETS
+from vfctui.engine.settings.recorder import RecorderSettings
+from vfctui.engine.settings.source import InputSettings, SegmentSettings
+from vfctui.errors import UsageError
+
+# Dotted keys and their values, such as {"filter.method": "none"}.
+Overrides = Mapping[str, object]
+
+KEY_PREFIX = "keys."
+_NOT_ANALYSIS = ("recorder.", "display.", "study.", KEY_PREFIX)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Build one with ``resolve``. ``chosen`` holds the keys that someone set, not the preset."""
+
+    preset: str = "standard"
+    input: InputSettings = field(default_factory=InputSettings)
+    detector: DetectorSettings = field(default_factory=DetectorSettings)
+    filter: FilterSettings = field(default_factory=FilterSettings)
+    segment: SegmentSettings = field(default_factory=SegmentSettings)
+    resample: ResampleSettings = field(default_factory=ResampleSettings)
+    detrend: DetrendSettings = field(default_factory=DetrendSettings)
+    spectrum: SpectrumSettings = field(default_factory=SpectrumSettings)
+    bands: BandSettings = field(default_factory=BandSettings)
+    dfa: DfaSettings = field(default_factory=DfaSettings)
+    indices: IndexSettings = field(default_factory=IndexSettings)
+    channels: ChannelSettings = field(default_factory=ChannelSettings)
+    pulse: PulseSettings = field(default_factory=PulseSettings)
+    study: StudySettings = field(default_factory=StudySettings)
+    recorder: RecorderSettings = field(default_factory=RecorderSettings)
+    display: DisplaySettings = field(default_factory=DisplaySettings)
+    keys: Mapping[str, str] = field(default_factory=dict, compare=False)
+    chosen: frozenset[str] = field(default=frozenset(), compare=False)
+
+    def get(self, key: str) -> object:
+        """A setting's value as TOML and JSON hold it."""
+        value: object = self
+        for name in _PATHS[key]:
+            value = getattr(value, name)
+        return OPTIONS[key].show(value)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every setting that can change a result, nested as in a TOML file."""
+        return nest({key: self.get(key) for key in OPTIONS if shapes_results(key)})
+
+    def uses(self, key: str) -> bool:
+        """Whether the chosen methods read this setting."""
+        if not OPTIONS[key].used_with:
+            return True
+        other, *values = OPTIONS[key].used_with
+        return self.get(other) in values
+
+    def unused_notices(self) -> tuple[str, ...]:
+        """A notice for each setting that someone chose and the methods ignore."""
+        return tuple(
+            f"{key} has no effect while {option.used_with[0]} is {self.get(option.used_with[0])}"
+            for key, option in OPTIONS.items()
+            if key in self.chosen and not self.uses(key)
+        )
+
+
+OPTIONS = {"preset": Option("text", "The published method to follow", choices=tuple(PRESETS))}
+_PATHS: dict[str, tuple[str, ...]] = {"preset": ("preset",)}
+for _name, _section in vars(Settings()).items():
+    for _field in fields(_section) if hasattr(_section, "__dataclass_fields__") else ():
+        _key = f"{_name}.{_field.name.rstrip('_')}"
+        OPTIONS[_key], _PATHS[_key] = _field.metadata["option"], (_name, _field.name)
+
+
+def shapes_results(key: str) -> bool:
+    """Whether a setting can change an analysis, rather than the recorder or the screens."""
+    return not key.startswith(_NOT_ANALYSIS)
+
+
+def check(key: str, value: object) -> object:
+    """The value in its stored type, or an error that names the key."""
+    if key.startswith(KEY_PREFIX):
+        return Option("text", "Key binding").check(key, value)
+    if key not in OPTIONS:
+        close = difflib.get_close_matches(key, OPTIONS, n=1)
+        raise UsageError(
+            f"unknown setting {key}" + (f"; did you mean {close[0]}?" if close else "")
+        )
+    return OPTIONS[key].check(key, value)
+
+
+def resolve(*layers: Overrides) -> Settings:
+    """The defaults, then the preset that the layers name, then each layer in turn."""
+    given = {key: check(key, value) for layer in layers for key, value in layer.items()}
+    preset = str(given.pop("preset", "standard"))
+    keys = {
+        key.removeprefix(KEY_PREFIX): str(given.pop(key))
+        for key in list(given)
+        if key.startswith(KEY_PREFIX)
+    }
+    values = {key: check(key, value) for key, value in PRESETS[preset].values.items()}
+    if "segment.start_s" in given:
+        values.pop("segment.select", None)  # a start that someone chose is not ours to move
+    settings = Settings(preset=preset, keys=keys, chosen=frozenset(given))
+    for key, value in (values | given).items():
+        section, name = _PATHS[key]
+        changed: dict[str, Any] = {section: replace(getattr(settings, section), **{name: value})}
+        settings = replace(settings, **changed)
+    _check_together(settings)
+    return settings
+
+
+def _check_together(settings: Settings) -> None:
+    bands = [(name, band) for name, band in vars(settings.bands).items() if band]
+    for (lower, below), (upper, above) in pairwise(bands):
+        if below[1] > above[0]:
+            raise UsageError(f"bands.{lower} {list(below)} overlaps bands.{upper} {list(above)}")
+    if settings.uses("resample.rate_hz") and settings.bands.hf[1] > settings.resample.rate_hz / 2:
+        raise UsageError("bands.hf must end at or below half of resample.rate_hz")
+
+
+def nest(flat: Overrides) -> dict[str, Any]:
+    """Dotted keys as TOML tables."""
+    nested: dict[str, Any] = {}
+    for key, value in flat.items():
+        section, dot, name = key.partition(".")
+        if dot:
+            nested.setdefault(section, {})[name] = value
+        else:
+            nested[key] = value
+    return nested
+
+
+def flatten(nested: Mapping[str, object], prefix: str = "") -> dict[str, object]:
+    """TOML tables as dotted keys, in lower case."""
+    flat: dict[str, object] = {}
+    for name, value in nested.items():
+        key = prefix + str(name).strip().lower()
+        flat |= flatten(value, f"{key}.") if isinstance(value, Mapping) else {key: value}
+    return flat

@@ -1,0 +1,97 @@
+"""One setting: its meaning, its limits, and how a value from outside is checked."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeVar
+
+from vfctui.errors import UsageError
+
+T = TypeVar("T")
+ValueKind = Literal["flag", "whole", "number", "text", "whole pair", "number pair"]
+
+
+@dataclass(frozen=True)
+class Option:
+    """``unset`` is the word that stands for None, which TOML lacks.
+
+    ``used_with`` is another key followed by those of its values under which this one matters.
+    """
+
+    kind: ValueKind
+    meaning: str
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    choices: tuple[str, ...] = ()
+    unset: str = ""
+    used_with: tuple[str, ...] = ()
+
+    @property
+    def allowed(self) -> str:
+        """The valid values, in words."""
+        low, high = self.limits
+        limits = f" from {low:.10g} to {high:.10g}" if math.isfinite(low) else ""
+        text = {
+            "flag": "true or false",
+            "whole": f"a whole number{limits}",
+            "number": f"a number{limits}",
+            "text": f"one of {', '.join(self.choices)}" if self.choices else "text",
+            "whole pair": f"[low, high], whole numbers{limits}",
+            "number pair": f"[low, high], numbers{limits}",
+        }[self.kind]
+        return f"{text}, or {self.unset}" if self.unset else text
+
+    def check(self, key: str, value: object) -> object:
+        """The value in its stored type, or an error that names the key."""
+        word = value.strip().lower() if isinstance(value, str) else None
+        if self.unset and (value is None or word == self.unset):
+            return None
+        checked = word if word in self.choices else self._convert(value)
+        if checked is None:
+            raise UsageError(f"{key} must be {self.allowed}, not {value!r}")
+        return checked
+
+    def show(self, value: object) -> object:
+        """A stored value as TOML and JSON hold it."""
+        if value is None:
+            return self.unset
+        return list(value) if isinstance(value, tuple) else value
+
+    def _convert(self, value: object) -> object:
+        if self.kind == "flag":
+            return value if isinstance(value, bool) else None
+        if self.kind == "text":
+            is_text = isinstance(value, str | int) and not isinstance(value, bool)
+            return str(value) if is_text and not self.choices else None
+        if not self.kind.endswith("pair"):
+            return self._number(value)
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            return None
+        low, high = map(self._number, value)
+        return None if low is None or high is None or low >= high else (low, high)
+
+    def _number(self, value: Any) -> float | None:
+        if isinstance(value, bool):
+            return None
+        try:
+            number = float(value)
+        except (TypeError, ValueError, OverflowError):
+            return None
+        if not (math.isfinite(number) and self.limits[0] <= number <= self.limits[1]):
+            return None
+        if self.kind.startswith("whole"):
+            return int(number) if number.is_integer() else None
+        return number
+
+
+def option(
+    default: T,
+    kind: ValueKind,
+    meaning: str,
+    *,
+    limits: tuple[float, float] = (-math.inf, math.inf),
+    choices: tuple[str, ...] = (),
+    unset: str = "",
+    used_with: tuple[str, ...] = (),
+) -> T:
+    """Declare a field of a settings section."""
+    described = Option(kind, meaning, limits, choices, unset, used_with)
+    return field(default=default, metadata={"option": described})

@@ -1,0 +1,1 @@
+"""One reader or writer per kind of file, and the sidecar."""

@@ -1,0 +1,1 @@
+"""What both front ends do: open, edit, analyse, batch, study, report."""
