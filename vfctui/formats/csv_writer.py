@@ -1,0 +1,41 @@
+"""CSV that a spreadsheet opens as it was meant: numbers in full, and text never as a formula."""
+
+import math
+from collections.abc import Iterable
+from numbers import Integral
+
+import numpy as np
+
+from vfctui.engine.model.table import Cell
+from vfctui.engine.model.text import printable
+
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def csv_line(cells: Iterable[Cell], decimal_comma: bool = False) -> str:
+    """One row with its newline. With decimal commas, semicolons separate the cells."""
+    separator = ";" if decimal_comma else ","
+    return (separator.join(_cell(cell, decimal_comma) for cell in cells) or '""') + "\n"
+
+
+def _cell(cell: Cell, decimal_comma: bool) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, str):
+        return _text(cell)
+    if isinstance(cell, bool | np.bool_):
+        return "true" if cell else "false"
+    if isinstance(cell, Integral):
+        return str(cell)
+    number = repr(float(cell)) if math.isfinite(cell) else ""
+    return number.replace(".", ",") if decimal_comma else number
+
+
+def _text(text: str) -> str:
+    text = printable(text)
+    if text.lstrip().startswith(FORMULA_STARTS):
+        text = "'" + text
+    # Both separators are quoted, since a spreadsheet splits at the one of its own locale.
+    if any(mark in text for mark in ',;"') or text.startswith("#"):
+        return '"' + text.replace('"', '""') + '"'
+    return text

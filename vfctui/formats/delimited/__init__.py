@@ -1,0 +1,1 @@
+"""Text in rows and columns, as devices, spreadsheets and people save it."""

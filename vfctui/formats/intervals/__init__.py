@@ -1,0 +1,1 @@
+"""Readers of intervals and beat times, and how they become beats."""

@@ -1,0 +1,1 @@
+"""Readers of sampled signals in binary files."""

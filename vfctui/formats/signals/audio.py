@@ -1,0 +1,84 @@
+"""FLAC and the other sound files that libsndfile decodes."""
+
+from typing import Any
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.signal import Signal
+from vfctui.engine.settings.source import InputSettings
+from vfctui.errors import InputError, about_file
+from vfctui.formats.content import Sampled, cut_off_notice
+from vfctui.formats.limits import MAX_DURATION_S, check_channels, check_rate
+from vfctui.formats.signals.frames import PIECE_BYTES, Fetch, finite
+from vfctui.formats.source import Source
+
+_BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
+_LOSSY = ("VORBIS", "OPUS", "MPEG_LAYER_II", "MPEG_LAYER_III")
+
+
+def read_audio(source: Source, options: InputSettings) -> Sampled:
+    import soundfile
+
+    try:
+        with source.open() as file, soundfile.SoundFile(file) as sound:
+            declared, fs_hz, channels = sound.frames, float(sound.samplerate), sound.channels
+            name, subtype = sound.format.lower().replace("wavex", "wav"), sound.subtype
+    except soundfile.LibsndfileError as error:
+        raise InputError(f"this sound file cannot be decoded: {error.error_string}") from None
+    check_channels(channels)
+    check_rate(fs_hz)
+    count = _readable_frames(source, min(declared, int(2 * MAX_DURATION_S * fs_hz)))
+    notices = []
+    if count < declared <= MAX_DURATION_S * fs_hz:
+        notices.append(cut_off_notice(count / fs_hz, declared / fs_hz))
+    if subtype in _LOSSY:
+        notices.append("Lossy compression changes the shape of the beats; prefer WAV or FLAC.")
+    full_scale = (-1.0, 1 - 2.0 ** (1 - _BITS[subtype])) if subtype in _BITS else None
+    signals = tuple(
+        Signal(f"channel {i + 1}", fs_hz, count, finite(_channel(source, i)), "", full_scale)
+        for i in range(channels)
+    )
+    return Sampled(name, signals, tuple(notices))
+
+
+def _decode(source: Source, start: int, count: int) -> Any:
+    """Frames by channels; fewer than asked for where the file is damaged."""
+    import soundfile
+
+    with about_file(source.name), source.open() as file:
+        try:
+            with soundfile.SoundFile(file) as sound:
+                sound.seek(start)
+                return sound.read(min(count, PIECE_BYTES // 8 // sound.channels), always_2d=True)
+        except soundfile.LibsndfileError:
+            return np.empty((0, 0))
+
+
+def _readable_frames(source: Source, declared: int) -> int:
+    """Where a cut-off file ends, by bisection."""
+    if declared <= 0 or len(_decode(source, declared - 1, 1)):
+        return max(declared, 0)
+    readable, unreadable = 0, declared
+    while unreadable - readable > 1:
+        middle = (readable + unreadable) // 2
+        if len(_decode(source, middle - 1, 1)):
+            readable = middle
+        else:
+            unreadable = middle
+    return readable
+
+
+def _channel(source: Source, position: int) -> Fetch:
+    def fetch(start: int, stop: int) -> Floats:
+        out = np.empty(stop - start)
+        done = 0
+        while done < len(out):
+            frames = _decode(source, start + done, len(out) - done)
+            if not len(frames):
+                raise InputError(f"{source.name}: the sound is damaged after sample {start + done}")
+            out[done : done + len(frames)] = frames[:, position]
+            done += len(frames)
+        return out
+
+    return fetch

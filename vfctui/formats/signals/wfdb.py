@@ -1,0 +1,109 @@
+"""A WFDB record: its signal files, and the segments of a long one joined on one clock."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.signal import Signal
+from vfctui.errors import InputError
+from vfctui.formats.content import Sampled, cut_off_notice
+from vfctui.formats.limits import check_channels
+from vfctui.formats.signals.frames import Fetch
+from vfctui.formats.signals.wfdb_header import Header, SignalLine, file_beside, parse_header
+from vfctui.formats.signals.wfdb_samples import SignalFile
+from vfctui.formats.source import Source
+from vfctui.formats.text import read_text
+
+_NO_FILE = "~"
+
+
+def read_record(path: Path, header: Header) -> Sampled:
+    """The signals that the header at ``path`` describes."""
+    return _join_segments(path, header) if header.segments else _read_segment(path, header)
+
+
+def _read_segment(path: Path, header: Header) -> Sampled:
+    signals, parts, notices = [], [path], []
+    for name, group in groupby(header.signals, lambda line: line.file):
+        lines = list(group)
+        if name == _NO_FILE or lines[0].format == 0:
+            continue
+        parts.append(file_beside(path, name))
+        file = SignalFile(Source(parts[-1]), lines)
+        frames = min(header.frames or file.frames, file.frames)
+        if frames < header.frames:
+            notices.append(cut_off_notice(frames / header.fs_hz, header.frames / header.fs_hz))
+        for position, line in enumerate(lines):
+            fetch = _without_skew(file.channel(position), line, file.frames)
+            fs_hz, count = header.fs_hz * line.per_frame, frames * line.per_frame
+            signals.append(
+                Signal(line.label, fs_hz, count, fetch, line.unit, file.full_scale(line))
+            )
+    return Sampled("wfdb", tuple(signals), tuple(dict.fromkeys(notices)), tuple(parts))
+
+
+def _without_skew(stored: Fetch, line: SignalLine, frames: int) -> Fetch:
+    """A skewed signal's first sample lies ``skew`` frames into its file."""
+    shift, held = line.skew * line.per_frame, frames * line.per_frame
+
+    def fetch(start: int, stop: int) -> Floats:
+        out = np.full(stop - start, np.nan)
+        if start + shift < held:
+            values = stored(start + shift, min(stop + shift, held))
+            out[: len(values)] = values
+        return out
+
+    return fetch if shift else stored
+
+
+def _join_segments(path: Path, header: Header) -> Sampled:
+    """Segments may differ in their signals; where one is absent, its samples are missing."""
+    runs: dict[tuple[str, int], list[tuple[int, Signal]]] = {}
+    parts, notices, frame = [path], [], 0
+    for name, frames in header.segments:
+        if name != _NO_FILE:
+            segment = _open_segment(path, name, frames, header.fs_hz)
+            parts += segment.parts
+            notices += segment.notices
+            labels = [signal.label for signal in segment.signals]
+            for i, signal in enumerate(segment.signals):
+                key = (signal.label, labels[:i].count(signal.label))
+                runs.setdefault(key, []).append((frame, signal))
+        frame += frames
+    check_channels(len(runs))
+    signals = tuple(_join(run, frame, header.fs_hz) for run in runs.values())
+    return Sampled("wfdb", signals, tuple(dict.fromkeys(notices)), tuple(parts))
+
+
+def _open_segment(path: Path, name: str, frames: int, fs_hz: float) -> Sampled:
+    own_path = file_beside(path, name + ".hea")
+    header = parse_header(read_text(own_path))
+    if header.segments or header.fs_hz != fs_hz:
+        raise InputError(f"its segment {name!r} has segments itself, or another sampling rate")
+    if frames == 0:  # the layout segment, which has no samples
+        return Sampled("wfdb", (), parts=(own_path,))
+    return _read_segment(own_path, replace(header, frames=frames))
+
+
+def _join(run: Sequence[tuple[int, Signal]], frames: int, frame_hz: float) -> Signal:
+    first = run[0][1]
+    if any(signal.fs_hz != first.fs_hz for _, signal in run):
+        raise InputError(f"the rate of {first.label!r} differs between its segments")
+    per_frame = round(first.fs_hz / frame_hz)
+    begins = [frame * per_frame for frame, _ in run]
+
+    def fetch(start: int, stop: int) -> Floats:
+        out = np.full(stop - start, np.nan)
+        for i in range(max(bisect_right(begins, start) - 1, 0), bisect_right(begins, stop - 1)):
+            values = run[i][1].read(start - begins[i], stop - begins[i])
+            out[max(begins[i] - start, 0) :][: len(values)] = values
+        return out
+
+    same_scale = all(signal.full_scale == first.full_scale for _, signal in run)
+    full_scale = first.full_scale if same_scale else None
+    return replace(first, n_samples=frames * per_frame, fetch=fetch, full_scale=full_scale)

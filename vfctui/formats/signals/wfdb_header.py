@@ -1,0 +1,130 @@
+"""The header of a WFDB record, as header(5) of the WFDB Applications Guide defines it."""
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from vfctui.errors import InputError
+from vfctui.formats.limits import MAX_CHANNELS, check_rate
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+_RECORD = re.compile(
+    rf"(?P<name>[^\s/,;]+)(?:/(?P<segments>\d{{1,9}}))?\s+(?P<signals>\d{{1,9}})"
+    rf"(?:\s+(?P<fs>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>\d{{1,18}})(?:\s.*)?)?)?",
+    re.ASCII,
+)
+_STORAGE = re.compile(r"(\d{1,3})(?:x(\d{1,6}))?(?::(\d{1,9}))?(?:\+(\d{1,15}))?", re.ASCII)
+_GAIN = re.compile(rf"({_NUMBER})(?:\((-?\d{{1,12}})\))?(?:/(\S*))?", re.ASCII)
+_WHOLE = re.compile(r"[-+]?\d{1,12}", re.ASCII)
+_DEFAULT_FS_HZ, _DEFAULT_GAIN = 250.0, 200.0
+
+
+@dataclass(frozen=True)
+class SignalLine:
+    file: str
+    format: int
+    per_frame: int
+    skew: int
+    offset: int
+    gain: float
+    baseline: int
+    unit: str
+    bits: int  # 0 if the header does not say
+    adc_zero: int
+    initial: int
+    label: str
+
+
+@dataclass(frozen=True)
+class Header:
+    """``frames`` is 0 if unknown. A record has either ``signals`` or named ``segments``."""
+
+    fs_hz: float
+    frames: int
+    signals: tuple[SignalLine, ...] = ()
+    segments: tuple[tuple[str, int], ...] = ()
+
+
+def _lines(text: str) -> list[str]:
+    return [line for line in map(str.strip, text.split("\n")) if line and line[0] != "#"]
+
+
+def is_header(text: str) -> bool:
+    """Whether this is a record line followed by a signal's or a segment's, and not a table."""
+    first, second, *_ = [*_lines(text[:8192]), "", ""]
+    record, fields = _RECORD.fullmatch(first), second.split()
+    if not record:
+        return False
+    if not second:
+        return record["signals"] == "0" and bool(record["fs"])
+    if record["segments"]:
+        return len(fields) == 2 and fields[1].isdigit() and "/" not in fields[0]
+    names_file = fields[0] == "~" or bool(re.search(r"[./\\][A-Za-z]\w*$", fields[0]))
+    return names_file and len(fields) > 1 and bool(_STORAGE.fullmatch(fields[1]))
+
+
+def parse_header(text: str) -> Header:
+    first, *rest = _lines(text) or [""]
+    record = _RECORD.fullmatch(first)
+    if not record:
+        raise InputError(f"this is not the first line of a WFDB header: {first[:60]!r}")
+    fs_hz, frames = float(record["fs"] or _DEFAULT_FS_HZ), int(record["frames"] or 0)
+    check_rate(fs_hz)
+    count = int(record["segments"] or record["signals"])
+    if int(record["signals"]) > MAX_CHANNELS or len(rest) < count:
+        what = "segments" if record["segments"] else "signals"
+        raise InputError(f"the WFDB header declares {count} {what} and describes {len(rest)}")
+    if record["segments"]:
+        return Header(fs_hz, frames, segments=tuple(map(_segment, rest[:count])))
+    return Header(fs_hz, frames, tuple(_signal(line, i) for i, line in enumerate(rest[:count])))
+
+
+def _segment(line: str) -> tuple[str, int]:
+    match = re.fullmatch(r"(\S+)\s+([0-9]{1,18})", line)
+    if not match:
+        raise InputError(f"this is not a segment of a WFDB header: {line[:60]!r}")
+    return match[1], int(match[2])
+
+
+def _signal(line: str, position: int) -> SignalLine:
+    file, *fields = line.split()
+    storage = _STORAGE.fullmatch(fields[0]) if fields else None
+    gain = _GAIN.fullmatch(fields[1] if len(fields) > 1 else "0")
+    if not (storage and gain and math.isfinite(float(gain[1]))):
+        raise InputError(f"this is not a signal of a WFDB header: {line[:60]!r}")
+    numbers: list[int] = []  # resolution, zero, first value, checksum, block size
+    for field in fields[2:7]:
+        if not _WHOLE.fullmatch(field):
+            break
+        numbers.append(int(field))
+    bits, adc_zero = [*numbers, 0, 0][:2]
+    return SignalLine(
+        file=file,
+        format=int(storage[1]),
+        per_frame=max(int(storage[2] or 1), 1),
+        skew=int(storage[3] or 0),
+        offset=int(storage[4] or 0),
+        gain=float(gain[1]) if abs(float(gain[1])) > 1e-12 else _DEFAULT_GAIN,
+        baseline=int(gain[2] or adc_zero),
+        unit=gain[3] or "mV",
+        bits=bits,
+        adc_zero=adc_zero,
+        initial=numbers[2] if len(numbers) > 2 else adc_zero,
+        label=" ".join(fields[2 + len(numbers) :]) or f"channel {position + 1}",
+    )
+
+
+def file_beside(header_path: Path, name: str) -> Path:
+    """A file that a header names. It must lie in the header's folder, or below it."""
+    parts = re.split(r"[/\\]", name)
+    if not parts[0] or ".." in parts or ":" in name or "\0" in name:
+        raise InputError(f"the WFDB header points outside its folder, to {name[:80]!r}")
+    path = header_path.parent.joinpath(*parts)
+    if not path.is_file():
+        raise InputError(f"the WFDB header needs the file {name[:80]!r}, which is not beside it")
+    # A header that is itself a link, as in a git-annex dataset, may have links as companions.
+    inside = path.resolve().is_relative_to(header_path.parent.resolve())
+    if not (inside or header_path.is_symlink()):
+        raise InputError(f"the WFDB header points outside its folder, by the link {name[:80]!r}")
+    return path
