@@ -12,7 +12,10 @@ Role = Literal["trace", "beat", "artefact", "level", "vlf", "lf", "hf", "other",
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Points drawn in one way. NaN breaks a line. A ``label`` puts it in the legend."""
+    """Points drawn in one way. NaN breaks a line. A ``label`` puts it in the legend.
+
+    Bars and areas rise from zero; bars are centred on ``x``, as wide as its smallest step.
+    """
 
     x: Floats
     y: Floats
@@ -23,12 +26,16 @@ class Layer:
 
 @dataclass(frozen=True)
 class Axis:
-    """``label`` includes the unit. Without ``limits`` or ``ticks``, the data decide them."""
+    """``label`` includes the unit. Without ``limits`` or ``ticks``, the data decide them.
+
+    ``values`` says how ticks are chosen and written: clock values are seconds, shown as m:ss.
+    """
 
     label: str
     limits: tuple[float, float] | None = None
     log: bool = False
     ticks: tuple[tuple[float, str], ...] = ()
+    values: Literal["real", "whole", "clock"] = "real"
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,10 @@ class Note:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """With no layers, ``caption`` is the reason why there is nothing to draw."""
+    """With no layers, ``caption`` is the reason why there is nothing to draw.
+
+    ``square`` asks for a plot as tall as it is wide, so that a shape in it is true.
+    """
 
     title: str
     x: Axis
@@ -51,3 +61,8 @@ class Figure:
     layers: tuple[Layer, ...] = ()
     notes: tuple[Note, ...] = ()
     caption: str = ""
+    square: bool = False
+
+    @classmethod
+    def empty(cls, title: str, reason: str) -> "Figure":
+        return cls(title, Axis(""), Axis(""), caption=reason)

@@ -1,0 +1,85 @@
+"""A whole chart as lines of text: title, legend, axis labels, the plot and its caption."""
+
+import textwrap
+
+from vfctui.engine.model.figure import Figure
+from vfctui.engine.model.scene import Scene, prepare, text_width
+from vfctui.engine.model.text import ascii_twin, printable
+from vfctui.tui.widgets.chart_plotext import (
+    FRAME_COLUMNS,
+    FRAME_ROWS,
+    Marker,
+    Piece,
+    choose_markers,
+    plot,
+)
+
+Line = list[Piece]
+
+_FEWEST_COLUMNS = 16
+_FEWEST_PLOT_ROWS = 3
+_LABEL_ROWS = 2  # one for each axis
+_GAP = "  "
+
+
+def picture(figure: Figure, width: int, height: int, ascii_only: bool) -> list[Line]:
+    """At most ``height`` lines; the first is the title."""
+    title: Line = [(printable(figure.title), None)]
+    caption = _wrapped(figure.caption, width)
+    spare = height - 1 - _LABEL_ROWS - FRAME_ROWS
+    if not figure.layers:
+        lines = [title, *_centred(caption, width, height - 1)]
+    elif width < _FEWEST_COLUMNS or spare < _FEWEST_PLOT_ROWS:
+        lines = [title, *_centred(_wrapped("No room to draw", width), width, height - 1)]
+    else:
+        caption = caption[: spare // 4]
+        lines = [title, *_drawn(figure, width, spare - len(caption), ascii_only), *caption]
+    if ascii_only:
+        return [[("".join(map(ascii_twin, text)), role) for text, role in line] for line in lines]
+    return lines
+
+
+def _drawn(figure: Figure, width: int, rows: int, ascii_only: bool) -> list[Line]:
+    """The y label with the legend, the plot, and the x label."""
+    dots_per_cell = (1, 1) if ascii_only else (2, 4)
+    scene = prepare(figure, width - FRAME_COLUMNS, rows, dots_per_cell)
+    markers = choose_markers(scene, ascii_only)
+    heading = _heading(printable(figure.y.label), scene, markers, width)[: max(rows // 3, 1)]
+    if len(heading) > 1:
+        scene = prepare(figure, width - FRAME_COLUMNS, rows - len(heading) + 1, dots_per_cell)
+    x_label = printable(figure.x.label)
+    indent = max(scene.gutter + 1 + (scene.columns - text_width(x_label)) // 2, 0)
+    return [*heading, *plot(scene, markers, ascii_only), [(" " * indent + x_label, None)]]
+
+
+def _heading(y_label: str, scene: Scene, markers: list[Marker], width: int) -> list[Line]:
+    """The legend shares the y label's line if it fits there, and otherwise goes above it."""
+    entries: dict[str, Line] = {
+        shape.label: [(marker.sample, shape.role), (f" {shape.label}", None)]
+        for shape, marker in zip(scene.shapes, markers, strict=True)
+        if shape.label
+    }
+    legend: list[Line] = []
+    for entry in entries.values():
+        if legend and _width(legend[-1]) + len(_GAP) + _width(entry) <= width:
+            legend[-1] += [(_GAP, None), *entry]
+        else:
+            legend.append(entry)
+    label: Line = [(y_label, None)]
+    if len(legend) == 1 and (free := width - _width(label + legend[0])) > len(_GAP):
+        plot_width = scene.gutter + scene.columns + FRAME_COLUMNS
+        return [[*label, (" " * max(free - width + plot_width, len(_GAP) + 1), None), *legend[0]]]
+    return [*legend, label]
+
+
+def _width(line: Line) -> int:
+    return sum(text_width(text) for text, _ in line)
+
+
+def _wrapped(text: str, width: int) -> list[Line]:
+    return [[(line, None)] for line in textwrap.wrap(printable(text), max(width, 1))]
+
+
+def _centred(lines: list[Line], width: int, height: int) -> list[Line]:
+    above: list[Line] = [[] for _ in range((height - len(lines)) // 2)]
+    return above + [[(" " * ((width - _width(line)) // 2), None), *line] for line in lines]
