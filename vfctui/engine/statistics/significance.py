@@ -1,0 +1,39 @@
+"""A test's outcome, and Holm's adjustment over a family of tests."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+ALPHA = 0.05
+CONFIDENCE = 1 - ALPHA
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A statistic with its two-sided p value, and its degrees of freedom if it has any."""
+
+    statistic: float = math.nan
+    p: float = math.nan
+    df: float | tuple[float, float] | None = None
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's (1979) step-down adjustment. NaN stays NaN and is no member of the family."""
+    raw = np.asarray(p_values, dtype=np.float64)
+    order = np.argsort(raw)[: np.count_nonzero(np.isfinite(raw))]
+    adjusted = np.full(len(raw), np.nan)
+    steps = raw[order] * np.arange(len(order), 0, -1)
+    adjusted[order] = np.minimum(np.maximum.accumulate(steps), 1.0)
+    return [float(p) for p in adjusted]
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Keep scipy's remarks on ties and sample sizes off the terminal; the docs state them."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield

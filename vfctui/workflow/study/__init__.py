@@ -1,0 +1,1 @@
+"""A study: from a table of indices to its statistics."""
