@@ -72,7 +72,7 @@ def _thinned(path: Floats, columns: int) -> Floats:
         found = np.flatnonzero(y == extreme.reduceat(y, firsts)[visit])
         chosen[found[np.diff(visit[found], prepend=-1) != 0]] = True
     breaks = (opens & (np.diff(kept, prepend=kept[0]) > 1))[chosen]
-    return np.insert(path[kept[chosen]], np.flatnonzero(breaks), np.nan, axis=0)
+    return np.asarray(np.insert(path[kept[chosen]], np.flatnonzero(breaks), np.nan, axis=0))
 
 
 def _clipped(path: Floats) -> Floats:

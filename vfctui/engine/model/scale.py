@@ -56,7 +56,7 @@ class Scale:
         """The axis' own ticks, or round values that cut it in ``most`` parts or fewer."""
         most = max(most, 2)
         if self.axis.ticks:
-            ticks = [(value, printable(label)) for value, label in self.axis.ticks]
+            ticks = [(value, printable(label).strip()) for value, label in self.axis.ticks]
         elif self.axis.log and len(values := _log_values(self.low, self.high, most)) >= 2:
             ticks = [(value, _power_label(value)) for value in values]
         else:
@@ -65,7 +65,7 @@ class Scale:
         return tuple(
             (min(max(place, 0.0), 1.0), label)
             for place, (_, label) in zip(places.tolist(), ticks, strict=True)
-            if -1e-6 <= place <= 1 + 1e-6
+            if label and -1e-6 <= place <= 1 + 1e-6
         )
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from rich.segment import Segment
 from rich.style import Style
+from textual import work
 from textual.color import Color
 from textual.strip import Strip
 from textual.widget import Widget
@@ -68,8 +69,9 @@ class Chart(Widget):
     def _catch_up(self) -> None:
         if self.is_attached and not self._drawing and self._wanted != self._drawn:
             self._drawing = True
-            self.run_worker(self._draw, group="chart")
+            self._draw()
 
+    @work(group="chart")
     async def _draw(self) -> None:
         """Only the latest request is drawn, however many came meanwhile."""
         try:

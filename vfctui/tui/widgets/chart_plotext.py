@@ -83,7 +83,7 @@ def plot(scene: Scene, markers: list[Marker], ascii_only: bool) -> list[list[Pie
     figure.plot_size(scene.gutter + scene.columns + FRAME_COLUMNS, scene.rows + FRAME_ROWS)
     for name, ticks in (("x", scene.x_ticks), ("y", scene.y_ticks)):
         ruler = figure.ruler(name).lim(0, 1).alignment(lim="edge")
-        ruler.ticks([place for place, _ in ticks], [label or " " for _, label in ticks])
+        ruler.ticks([place for place, _ in ticks], [label for _, label in ticks])
     guides_first = sorted(
         zip(scene.shapes, markers, strict=True), key=lambda s: s[0].role != "guide"
     )
@@ -112,7 +112,7 @@ def _draw(figure: Any, shape: Shape, code: str, dots: tuple[int, int]) -> None:
         if shape.style == "points":
             figure.draw(signal(visible_points(run, dots)))
         elif shape.style != "line":
-            tops, bottoms = _columns(run, shape.base, dots)
+            tops, bottoms = _columns(run, shape, dots)
             if len(tops):
                 figure.draw(signal(tops).fill(signal(bottoms)).density("full"))
         elif shape.role == "guide":
@@ -128,14 +128,16 @@ def _dotted(run: Floats, dots: tuple[int, int]) -> Floats:
     return visible_points(points, dots)
 
 
-def _columns(edge: Floats, base: float, dots: tuple[int, int]) -> tuple[Floats, Floats]:
+def _columns(edge: Floats, shape: Shape, dots: tuple[int, int]) -> tuple[Floats, Floats]:
     """The two ends of the filling in each column of dots, reaching the column's furthest point."""
-    edge = np.column_stack([np.maximum.accumulate(edge[:, 0]), edge[:, 1]])
+    base, x = shape.base, np.maximum.accumulate(edge[:, 0])
     middles = (np.arange(dots[0]) + 0.5) / dots[0]
-    heights = np.interp(middles, *edge.T, left=base, right=base)
-    # A peak narrower than a column would fall between two middles.
-    narrow = np.diff(np.searchsorted(middles, edge[:, 0])) == 0
-    peaks = edge[1:][narrow & (np.diff(edge[:, 0]) > 0)]
+    heights = np.interp(middles, x, edge[:, 1], left=base, right=base)
+    # A narrow peak would fall between two middles. A wide bar's corners would only fatten it.
+    peaks = edge
+    if shape.style == "bars":
+        narrow = (np.diff(x) > 0) & (np.diff(x) < 1 / dots[0])
+        peaks = edge[np.r_[narrow, False] | np.r_[False, narrow]]
     column = np.minimum((peaks[:, 0] * dots[0]).astype(int), dots[0] - 1)
     tops, bottoms = np.maximum(heights, base), np.minimum(heights, base)
     np.maximum.at(tops, column, peaks[:, 1])

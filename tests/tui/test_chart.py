@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from textual.app import App
+
+from tests.charting import HOSTILE, any_figure, figure_of, layer
+from vfctui.engine.model.figure import Axis, Figure
+from vfctui.tui.widgets.chart import Chart
+from vfctui.tui.widgets.chart_picture import picture
+
+
+def drawn(figure, width=60, height=16, ascii_only=False):
+    lines = picture(figure, width, height, ascii_only)
+    return ["".join(text for text, _ in line) for line in lines]
+
+
+class Host(App):
+    def compose(self):
+        yield Chart()
+
+    def get_theme_variable_defaults(self):
+        return {"trace": "#123456", "artefact": "ansi_red"}
+
+
+@pytest.mark.parametrize(("log", "limits"), [(False, (0, 500)), (True, (1, 10_000))])
+def test_a_point_lies_in_the_row_and_column_of_its_ticks(log, limits):
+    point = layer([40], [100], "points", "artefact")
+    lines = drawn(figure_of(point, x=Axis("", (0, 100)), y=Axis("", limits, log)), height=18)
+    (row,) = [line for line in lines if "x" in line]
+    assert row.strip().startswith("100┤")
+    assert lines[-3][row.index("x")] == "┬"
+    assert "40" in lines[-2][row.index("x") - 1 : row.index("x") + 2]
+
+
+def test_a_gap_stays_empty():
+    (row,) = [
+        line
+        for line in drawn(figure_of(layer(range(5), [1, 1, np.nan, 1, 1])), ascii_only=True)
+        if "*" in line
+    ]
+    assert [len(part) for part in row.split() if "*" in part] == pytest.approx([17, 14], abs=3)
+
+
+def test_a_peak_narrower_than_a_column_reaches_its_height():
+    density = np.zeros(5000)
+    density[1234] = 1
+    lines = drawn(figure_of(layer(range(5000), density, "area")), ascii_only=True)
+    assert "#" in lines[3]
+
+
+@pytest.mark.parametrize("ascii_only", [False, True])
+@pytest.mark.parametrize("style", ["line", "points", "bars", "area"])
+def test_layers_differ_without_their_colours(style, ascii_only):
+    roles = ("trace", "lf", "hf", "other")
+    layers = [layer([i, i + 0.3], [1, 2], style, role, role) for i, role in enumerate(roles)]
+    legend = drawn(figure_of(*layers), ascii_only=ascii_only)[1].split()
+    assert len({legend[legend.index(role) - 1] for role in roles}) == len(roles)
+
+
+@settings(max_examples=150)
+@given(any_figure, st.integers(1, 120), st.integers(1, 40), st.booleans())
+def test_any_figure_is_drawn_without_control_codes(figure, width, height, ascii_only):
+    lines = drawn(figure, width, height, ascii_only)
+    assert not any(ord(character) < 32 for character in "".join(lines))
+    assert "".join(lines).isascii() or not ascii_only
+    if any("┌" in line for line in lines[1:]):
+        assert len(lines) <= height
+
+
+async def test_the_widget_takes_its_colours_from_the_theme_and_follows_its_size():
+    async with Host().run_test(size=(60, 16)) as pilot:
+        chart = pilot.app.query_one(Chart)
+        chart.show(figure_of(layer([0, 1], [0, 1]), layer([0], [1], "points", "artefact")))
+        await pilot.app.workers.wait_for_complete()
+        colours = [s.style.color for y in range(16) for s in chart.render_line(y) if s.style.color]
+        assert "#123456" in {colour.name for colour in colours}
+        assert 1 in {colour.number for colour in colours}
+        await pilot.resize_terminal(90, 30)
+        await pilot.pause()
+        await pilot.app.workers.wait_for_complete()
+        assert (len(chart.text.splitlines()), len(chart.text.splitlines()[2])) == (30, 90)
+
+
+async def test_the_widget_shows_the_latest_figure_or_why_there_is_none():
+    async with Host().run_test() as pilot:
+        chart = pilot.app.query_one(Chart)
+        chart.show(figure_of(layer([0, 1], [0, 1])))
+        chart.show(Figure.empty(HOSTILE, "needs 2 minutes"))
+        await pilot.app.workers.wait_for_complete()
+        assert chart.render_line(0).text.startswith("[bold]<script>")
+        assert "needs 2 minutes" in chart.text
+        chart.show(None)
+        await pilot.app.workers.wait_for_complete()
+        assert chart.text == ""
