@@ -1,0 +1,24 @@
+"""``vfctui beats``: the beats of one recording."""
+
+import argparse
+import sys
+
+from vfctui.cli.options import add_analysis_flags, add_decimal_comma_flag, document_from
+from vfctui.cli.output import print_notices
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="an ECG or a list of intervals")
+    add_decimal_comma_flag(parser)
+    add_analysis_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    document = document_from(arguments)
+    from vfctui.workflow.analysis import analyse
+    from vfctui.workflow.printout import beats_csv
+
+    analysis = analyse(document, keys=())
+    sys.stdout.writelines(beats_csv(analysis, arguments.decimal_comma))
+    print_notices(analysis.notices)
+    return 0

@@ -1,0 +1,26 @@
+"""``vfctui demo``: the app on a simulated recording, or its table where there is no terminal."""
+
+import argparse
+import sys
+
+from vfctui.cli.launch import launch
+from vfctui.cli.options import add_analysis_flags, add_display_flags, options_from
+from vfctui.cli.output import has_terminal, print_notices, text_width
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_analysis_flags(parser)
+    add_display_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    options = options_from(arguments)
+    if has_terminal():
+        return launch(options, demo=True)
+    from vfctui.workflow.demo import open_demo
+    from vfctui.workflow.printout import Request, printout
+
+    text, notices = printout(open_demo(options), Request(width=text_width()))
+    sys.stdout.write(text)
+    print_notices(notices)
+    return 0

@@ -1,0 +1,86 @@
+"""The entry point: choose a command, run it, and turn its failures into exit statuses."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from vfctui import __version__
+from vfctui.cli.output import prepare_streams, say, silence_output
+from vfctui.errors import VfctuiError
+
+COMMANDS = {
+    "demo": "the app, on a simulated recording",
+    "acquire": "the app's live screen, to watch and record an ECG",
+    "devices": "list the sound cards",
+    "record": "record an ECG with no screen",
+    "status": "show the recorder that is running",
+    "attach": "bring that recorder back on screen",
+    "stop": "stop it, and finish its file",
+    "analyze": "print the indices of a recording",
+    "beats": "print its beats as CSV",
+    "export": "write its intervals, beats or signal in another format",
+    "report": "write its HTML report",
+    "batch": "analyse many recordings into one CSV table",
+    "study": "statistics on such a table",
+}
+_INTERRUPTED = 130  # as a shell reports SIGINT
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The arrays are small and the work is already spread over the cores; BLAS threads only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    prepare_streams()
+    try:
+        status = _run(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except VfctuiError as error:
+        say(f"vfctui: {error}")
+        return error.exit_status
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        silence_output()
+        return 0  # the reader has all it wants
+    except OSError as error:
+        say(f"vfctui: {error.filename or 'output'}: {error.strerror or error}")
+        silence_output()
+        return 1
+    except Exception as error:
+        from vfctui.workflow.crash import log_crash
+
+        say(f"vfctui: {log_crash(error)}")
+        return 1
+    return status
+
+
+def _run(words: list[str]) -> int:
+    if words and words[0] in COMMANDS:
+        name = words.pop(0)
+        parser = argparse.ArgumentParser(
+            f"vfctui {name}", description=COMMANDS[name], allow_abbrev=False
+        )
+    else:
+        name, parser = "browse", _top_parser()
+    command = import_module(f"vfctui.cli.{name}")
+    command.add_arguments(parser)
+    try:
+        arguments = parser.parse_args(words)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return int(command.run(arguments))
+
+
+def _top_parser() -> argparse.ArgumentParser:
+    listing = "\n".join(f"  {name:<9}{summary}" for name, summary in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        "vfctui",
+        usage="vfctui [FILE|FOLDER] [options]\n       vfctui COMMAND ...",
+        description="Heart rate variability in the terminal.\n\n"
+        f"commands (each has its own --help):\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"vfctui {__version__}")
+    return parser

@@ -1,0 +1,95 @@
+"""The flags that commands share, and the options that they make."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vfctui.engine.model.text import parse_clock
+from vfctui.engine.settings.detector import DETECTORS
+from vfctui.engine.settings.filtering import FILTERS
+from vfctui.engine.settings.presets import PRESETS
+from vfctui.engine.settings.source import UNITS
+from vfctui.errors import UsageError
+
+if TYPE_CHECKING:
+    from vfctui.workflow.document import Document
+    from vfctui.workflow.options import Options
+
+_KEY_OF_FLAG = {
+    "preset": "preset",
+    "start": "segment.start_s",
+    "segment_duration": "segment.duration_s",
+    "filter": "filter.method",
+    "detector": "detector.method",
+    "channel": "input.channel",
+    "fs": "input.fs_hz",
+    "unit": "input.unit",
+    "ascii": "display.ascii",
+    "theme": "display.theme",
+}
+
+
+def seconds(text: str) -> float:
+    """An argument type: seconds, m:ss or h:mm:ss."""
+    try:
+        return parse_clock(text)
+    except UsageError as error:
+        raise argparse.ArgumentTypeError(error.message) from None
+
+
+def add_settings_flags(parser: argparse.ArgumentParser) -> None:
+    """--preset, --config and --set."""
+    add = parser.add_argument_group("settings").add_argument
+    add("--preset", choices=PRESETS, metavar="NAME", help=", ".join(PRESETS))
+    add("--config", type=Path, metavar="FILE", help="settings in TOML")
+    add("--set", action="append", metavar="KEY=VALUE", help="any setting; may be repeated")
+
+
+def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
+    """The settings flags, and those that choose what is analysed and how."""
+    add = parser.add_argument_group("what is analysed").add_argument
+    add("--start", type=seconds, metavar="S", help="from this time: seconds or m:ss")
+    add("--duration", type=seconds, dest="segment_duration", metavar="S", help="for this long")
+    add("--protocol", metavar="NAME|FILE", help="named segments, such as five-stage")
+    add("--filter", choices=FILTERS, metavar="NAME", help=", ".join(FILTERS))
+    add("--detector", choices=DETECTORS, metavar="NAME", help=", ".join(DETECTORS))
+    add("--channel", metavar="C", help="a label, or a number from 1")
+    add("--fs", type=float, metavar="HZ", help="sampling rate, if the file has none")
+    add("--unit", choices=UNITS, help="unit of the intervals")
+    add_settings_flags(parser)
+
+
+def add_display_flags(parser: argparse.ArgumentParser) -> None:
+    """For commands that open the app."""
+    add = parser.add_argument_group("display").add_argument
+    add("--ascii", action="store_true", default=None, help="draw with ASCII characters only")
+    add("--theme", metavar="NAME", help="dark, light, high-contrast, colour-blind, monochrome")
+
+
+def add_decimal_comma_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--decimal-comma", action="store_true", help="CSV with decimal commas and semicolons"
+    )
+
+
+def options_from(arguments: argparse.Namespace) -> "Options":
+    """The options of whichever shared flags the command has, checked before any work starts."""
+    from vfctui.workflow.options import Options, parse_assignment
+
+    given = {name: value for name, value in vars(arguments).items() if value is not None}
+    overrides = dict(map(parse_assignment, given.get("set", ())))
+    overrides |= {key: given[flag] for flag, key in _KEY_OF_FLAG.items() if flag in given}
+    options = Options(given.get("config"), overrides, given.get("protocol"))
+    options.settings()
+    return options
+
+
+def document_from(arguments: argparse.Namespace) -> "Document":
+    """Open the command's ``file``, with a progress bar."""
+    from vfctui.cli.output import progress_bar
+
+    options = options_from(arguments)
+    from vfctui.workflow.document import open_document
+
+    with progress_bar("finding beats") as progress:
+        return open_document(arguments.file, options, progress)

@@ -1,0 +1,69 @@
+"""Whether a series can be trusted, and why not."""
+
+import numpy as np
+
+from vfctui.engine.model.arrays import merge_spans, true_runs
+from vfctui.engine.model.beats import Beats, Flag, Label
+from vfctui.engine.model.notes import Segment
+from vfctui.engine.model.results import Quality
+from vfctui.engine.model.series import Filtered, Status
+from vfctui.engine.model.text import plural
+from vfctui.engine.rhythm import irregular_rhythm
+
+# Both limits are Machado's (2008, section 3.3).
+MAX_EDITED_PERCENT = 5.0
+MAX_ECTOPIC_PER_HOUR = 10
+_NOTABLE_LOSS_PERCENT = 1.0
+
+
+def judge(beats: Beats, filtered: Filtered, segment: Segment) -> Quality:
+    """An interval counts as edited once, whether the filter or a person changed it."""
+    real = filtered.status != Status.UNUSABLE
+    by_hand = real & (beats.flagged(Flag.EDITED)[1:] | (filtered.status == Status.EXCLUDED))
+    edited = np.count_nonzero(by_hand | (real & (filtered.status != Status.KEPT)))
+    edited_percent = float(100 * edited / max(np.count_nonzero(real), 1))
+    reasons = [irregular_rhythm(beats) if filtered.nn else "there are no usable intervals"]
+    if edited_percent >= MAX_EDITED_PERCENT:
+        reasons.append(
+            f"{edited_percent:.1f} % of the intervals were edited;"
+            f" the limit is {MAX_EDITED_PERCENT:g} %"
+        )
+    return Quality(
+        beats=len(beats),
+        corrected=filtered.count(Status.CORRECTED),
+        removed=filtered.count(Status.REMOVED),
+        edited_by_hand=int(np.count_nonzero(by_hand)),
+        edited_percent=edited_percent,
+        usable_percent=_usable_percent(beats, filtered, segment),
+        reasons=tuple(filter(None, reasons)),
+    )
+
+
+def quality_notices(
+    beats: Beats, filtered: Filtered, segment: Segment, quality: Quality
+) -> list[str]:
+    """What is worth knowing without making the series unacceptable."""
+    notices = []
+    if beats.labelled:
+        count, noun = int(np.count_nonzero(beats.codes == Label.ECTOPIC)), "ectopic beat"
+    else:
+        changed = np.isin(filtered.status, (Status.CORRECTED, Status.REMOVED))
+        count, noun = len(true_runs(changed)), "mistimed beat"
+    if count * 3600 > MAX_ECTOPIC_PER_HOUR * segment.duration_s:
+        notices.append(
+            f"{plural(count, noun)}, or {count * 3600 / segment.duration_s:.0f} an hour;"
+            f" Machado accepts up to {MAX_ECTOPIC_PER_HOUR} ectopic beats an hour"
+        )
+    if beats and 100 - quality.usable_percent >= _NOTABLE_LOSS_PERCENT:
+        notices.append(
+            f"{100 - quality.usable_percent:.0f} % of the time is noise or a gap, and is left out"
+        )
+    return notices
+
+
+def _usable_percent(beats: Beats, filtered: Filtered, segment: Segment) -> float:
+    if len(beats) < 2 or segment.duration_s <= 0:
+        return 0.0
+    holes = beats.times_s[true_runs(filtered.status == Status.UNUSABLE)]
+    lost = np.clip(merge_spans([*holes, *beats.unusable_s]), segment.start_s, segment.end_s)
+    return max(0.0, 100 * (1 - float(np.diff(lost).sum()) / segment.duration_s))

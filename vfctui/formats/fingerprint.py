@@ -1,0 +1,51 @@
+"""Recognising a recording by its first samples.
+
+The bytes of the samples are hashed, not their decoded values, and headers are skipped. So a file
+still matches while it grows, after its header is anonymised, and under any later reader.
+"""
+
+import hashlib
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+
+_MAX_BYTES = 1 << 20
+_HEADER_BYTES = 1 << 16
+_EDF_MARKS = (b"0       ", b"\xffBIOSEMI")
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    length: int
+    sha256: str
+
+
+def fingerprint(path: Path, length: int = _MAX_BYTES) -> Fingerprint:
+    """The hash of up to ``length`` bytes of samples."""
+    holder, offset, stated = _first_sample(path)
+    with holder.open("rb") as file:
+        file.seek(offset)
+        samples = file.read(min(length, _MAX_BYTES, stated))
+    return Fingerprint(len(samples), hashlib.sha256(samples).hexdigest())
+
+
+def _first_sample(path: Path) -> tuple[Path, int, int]:
+    """The file that holds the samples, where they start, and how many bytes are surely samples."""
+    with path.open("rb") as file:
+        head = file.read(_HEADER_BYTES)
+    if head[:4] in (b"RIFF", b"RF64") and head[8:12] == b"WAVE":
+        at = 12
+        while at + 8 <= len(head):
+            name, size = struct.unpack_from("<4sI", head, at)
+            if name == b"data":
+                return path, at + 8, size or _MAX_BYTES
+            at += 8 + size + size % 2
+    if head[:8] in _EDF_MARKS and head[184:192].strip().isdigit():
+        return path, int(head[184:192]), _MAX_BYTES
+    if path.suffix.lower() == ".hea":
+        lines = [line.split() for line in head.decode("latin-1").splitlines()]
+        names = [words[0] for words in lines if words and not words[0].startswith("#")][1:2]
+        for signal_file in (path.parent / Path(name).name for name in names):
+            if signal_file.is_file():
+                return signal_file, 0, _MAX_BYTES
+    return path, 0, _MAX_BYTES

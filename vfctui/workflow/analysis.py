@@ -1,0 +1,249 @@
+"""The pipeline from beats to indices. Every front end gets its numbers here."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from vfctui.engine.coupling.measure import measure_coupling
+from vfctui.engine.filters.apply import apply_filter
+from vfctui.engine.indices.compute import compute_indices
+from vfctui.engine.model.beats import Beats
+from vfctui.engine.model.catalogue import CATALOGUE
+from vfctui.engine.model.catalogue_coupling import COUPLING_INDICES
+from vfctui.engine.model.notes import Segment, Subject
+from vfctui.engine.model.progress import Progress, no_progress
+from vfctui.engine.model.recording import Recording
+from vfctui.engine.model.results import IndexValue, Measures, Quality
+from vfctui.engine.model.series import Filtered, Series, Status
+from vfctui.engine.model.signal import Signal
+from vfctui.engine.model.table import Cell
+from vfctui.engine.quality import judge, quality_notices
+from vfctui.engine.settings import Settings
+from vfctui.errors import InputError, UsageError, about_file
+from vfctui.formats.channels import find_channel
+from vfctui.workflow.document import Document
+from vfctui.workflow.segments import default_segment, fit, named_segments, sliding_windows
+
+SCHEMA = 1
+ROW_FIELDS = (
+    *("file", "error", "segment", "start_s", "duration_s"),
+    *("subject", "group", "sex", "birth_date", "recorded_on", "age_years", "session", "notes"),
+    *("preset", "beats", "edited_percent", "usable_percent", "acceptable", "warnings"),
+)
+ROW_COLUMNS = (*ROW_FIELDS, *CATALOGUE)
+_COUPLING_KEYS = frozenset(index.key for index in COUPLING_INDICES)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The results for one stretch of a recording. ``to_dict`` gives them as plain data."""
+
+    document: Document = field(repr=False)
+    segment: Segment
+    beats: Beats = field(repr=False)
+    filtered: Filtered = field(repr=False)
+    quality: Quality
+    measures: Measures = field(repr=False)
+    notices: tuple[str, ...]
+
+    @property
+    def recording(self) -> Recording:
+        return self.document.recording
+
+    @property
+    def settings(self) -> Settings:
+        return self.document.settings
+
+    @property
+    def subject(self) -> Subject:
+        return self.document.subject
+
+    @property
+    def nn(self) -> Series:
+        return self.filtered.nn
+
+    @property
+    def indices(self) -> dict[str, IndexValue]:
+        return self.measures.indices
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Why the result is not acceptable, then the notices."""
+        return (*(f"not acceptable: {reason}" for reason in self.quality.reasons), *self.notices)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``vfctui analyze --format json`` prints. It never holds NaN."""
+        recording, signal = self.recording, self.recording.signal
+        return {
+            "schema": SCHEMA,
+            "input": {
+                "file": recording.file,
+                "format": recording.format,
+                "kind": recording.kind,
+                "fs_hz": recording.fs_hz,
+                "duration_s": self.document.duration_s,
+                "channel": signal.label if signal else None,
+                "unit": (signal.unit if signal else recording.unit) or None,
+            },
+            "subject": self.subject.to_dict(),
+            "settings": self.settings.to_dict(),
+            **self.results_to_dict(),
+        }
+
+    def results_to_dict(self) -> dict[str, Any]:
+        """The part of ``to_dict`` that differs between the stretches of one recording."""
+        quality = self.quality
+        return {
+            "segment": asdict(self.segment),
+            "quality": asdict(quality)
+            | {"reasons": list(quality.reasons), "acceptable": quality.acceptable},
+            "indices": {
+                key: {"value": index.value, "unit": index.unit}
+                | ({"reason": index.reason} if index.value is None else {})
+                for key, index in self.indices.items()
+            },
+            "notices": list(self.warnings),
+        }
+
+    def to_row(self) -> dict[str, Cell]:
+        """One row of a batch table, with the keys of ``ROW_COLUMNS``."""
+        subject: dict[str, Any] = self.subject.to_dict()
+        cells = {
+            "file": self.recording.file,
+            "error": "",
+            "segment": self.segment.name,
+            "start_s": self.segment.start_s,
+            "duration_s": self.segment.duration_s,
+            "subject": subject.pop("code"),
+            **subject,
+            "preset": self.settings.preset,
+            **asdict(self.quality),
+            "acceptable": self.quality.acceptable,
+            "warnings": "; ".join(self.warnings),
+            **{key: index.value for key, index in self.indices.items()},
+        }
+        return {column: cells.get(column) for column in ROW_COLUMNS}
+
+
+def analyse(
+    document: Document, segment: Segment | None = None, keys: Collection[str] | None = None
+) -> Analysis:
+    """Analyse a segment, or else the stretch that the settings ask for.
+
+    A segment gives what a file holding only its beats would give. One without beats has a reason
+    for each index, but a whole analysis without any is an error. ``keys`` saves time by leaving
+    out families of indices that hold none of them.
+    """
+    with about_file(document.recording.file):
+        stretch, notices = (
+            fit(segment, document.duration_s) if segment else default_segment(document)
+        )
+        beats = document.beats.take(document.beats.span(stretch.start_s, stretch.end_s))
+        filtered = apply_filter(beats, document.settings.filter)
+        if segment is None:
+            _require_beats(document, filtered)
+        quality = judge(beats, filtered, stretch)
+        measures = _measure(document, beats, filtered.nn, keys, whole_for_dfa=segment is None)
+    notices = [
+        *document.notices,
+        *notices,
+        *filtered.notices,
+        *quality_notices(beats, filtered, stretch, quality),
+        *measures.notices,
+    ]
+    distinct = tuple(dict.fromkeys(notices))
+    return Analysis(document, stretch, beats, filtered, quality, measures, distinct)
+
+
+def analyse_segments(document: Document) -> list[Analysis]:
+    """One analysis for each named segment, or one of the recording if it has none."""
+    parts = [analyse(document, segment) for segment in named_segments(document)]
+    if parts and not any(part.nn for part in parts):
+        analyse(document, keys=())  # raises if that is because the recording has no beats
+    return parts or [analyse(document)]
+
+
+def analyse_windows(
+    document: Document,
+    window_s: float,
+    step_s: float,
+    keys: Collection[str] | None = None,
+    progress: Progress = no_progress,
+) -> Iterator[Analysis]:
+    """Analyse each sliding window of the stretch that the settings ask for, one at a time."""
+    within = analyse(document, keys=()).segment
+    with about_file(document.recording.file):
+        windows = sliding_windows(within, window_s, step_s)
+    quiet = replace(document, notices=())
+
+    def each() -> Iterator[Analysis]:
+        for done, window in enumerate(windows):
+            progress(done / len(windows))
+            yield analyse(quiet, window, keys)
+
+    return each()
+
+
+def _require_beats(document: Document, filtered: Filtered) -> None:
+    signal = document.recording.signal
+    real = len(filtered.status) - filtered.count(Status.UNUSABLE)
+    if signal and real < 2:
+        raise InputError(
+            f"no heartbeats found in {signal.label or 'the signal'}: check the electrodes and the"
+            " input level, or try another --channel, --detector or stretch"
+        )
+    if not real:
+        raise InputError("there are no intervals in the stretch asked for")
+
+
+def _measure(
+    document: Document, beats: Beats, nn: Series, keys: Collection[str] | None, whole_for_dfa: bool
+) -> Measures:
+    settings, whole = document.settings, None
+    if whole_for_dfa and settings.dfa.whole_recording:
+        whole = apply_filter(document.beats, settings.filter).nn
+    own = compute_indices(nn, settings, beats=beats, whole=whole, keys=keys)
+    if keys is not None and _COUPLING_KEYS.isdisjoint(keys):
+        return own
+    ecg, pulse, respiration = _channels(document)
+    coupled = measure_coupling(
+        beats,
+        nn,
+        settings,
+        ecg=ecg,
+        pulse=pulse,
+        respiration=respiration,
+        reference=_reference_segment(document),
+    )
+    indices = own.indices | coupled.indices
+    return Measures(
+        {key: indices[key] for key in CATALOGUE if key in indices},
+        coupled.spectra | own.spectra,
+        coupled.coherences,
+        own.notices + coupled.notices,
+    )
+
+
+def _channels(document: Document) -> tuple[Signal | None, Signal | None, Signal | None]:
+    """The ECG, pulse and respiration channels."""
+    recording, wanted = document.recording, document.settings.channels
+    if not recording.signals:
+        return None, None, None
+    pulse, respiration = (
+        None if found is None else recording.signals[found]
+        for found in (
+            find_channel(recording.signals, wanted.pulse, "pulse"),
+            find_channel(recording.signals, wanted.respiration, "respiration"),
+        )
+    )
+    if recording.kind == "pulse":
+        return None, recording.signal, respiration
+    return recording.signal, pulse, respiration
+
+
+def _reference_segment(document: Document) -> Segment | None:
+    name = document.settings.pulse.reference
+    matching = [segment for segment in document.segments if name in (None, segment.name)]
+    if name and not matching:
+        raise UsageError(f"pulse.reference names no segment: there is none called {name!r}")
+    return matching[0] if matching else None

@@ -1,0 +1,198 @@
+"""A recording together with its sidecar, its settings and its beats."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from vfctui.engine.detection.detect import detect
+from vfctui.engine.model.arrays import merge_spans
+from vfctui.engine.model.beats import Beats
+from vfctui.engine.model.history import History, Snapshot, Splice
+from vfctui.engine.model.notes import Segment, Subject
+from vfctui.engine.model.progress import Progress, no_progress
+from vfctui.engine.model.recording import Recording
+from vfctui.engine.model.text import format_clock, plural
+from vfctui.engine.settings import OPTIONS, Settings, shapes_results
+from vfctui.formats.protocol import read_protocol
+from vfctui.formats.registry import read_recording
+from vfctui.formats.sidecar import Sidecar, load_sidecar, sidecar_path
+from vfctui.workflow.options import Options, default_config
+from vfctui.workflow.rescue import rescued_notices
+
+BEAT_KEYS = tuple(
+    key for key in OPTIONS if key.startswith(("input.", "detector.", "pulse.differentiated"))
+)
+_SAME_BEAT_S = 0.2  # a beat this close to the last stored one is that beat
+
+BeatFinder = Callable[[Recording, Settings], Beats]
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """``stored`` says that ``beats`` are exactly the sidecar's. Without a file, no ``path``."""
+
+    path: Path | None
+    recording: Recording
+    options: Options
+    sidecar: Sidecar
+    settings: Settings
+    beats: Beats
+    segments: tuple[Segment, ...] = ()
+    stored: bool = False
+    notices: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return Path(self.recording.file).name
+
+    @property
+    def subject(self) -> Subject:
+        return self.sidecar.subject
+
+    @property
+    def duration_s(self) -> float:
+        """Editing a list of intervals can change its length."""
+        if self.recording.signal or not self.beats:
+            return self.recording.duration_s
+        return float(self.beats.times_s[-1])
+
+
+def open_document(path: str | Path, options: Options, progress: Progress = no_progress) -> Document:
+    """Read a file and its sidecar, and find its beats unless the sidecar holds them."""
+    file = file_of(path)
+    sidecar = load_sidecar(file) if file else Sidecar()
+    recording = read_with(path, sidecar, settings_of(options, sidecar))
+    return assemble(file, recording, options, sidecar, beat_finder(progress))
+
+
+def file_of(path: str | Path) -> Path | None:
+    """The file that can have a sidecar: standard input and pipes cannot."""
+    try:
+        return Path(path) if str(path) != "-" and Path(path).is_file() else None
+    except OSError:
+        return None  # the reader says why
+
+
+def read_with(path: str | Path, sidecar: Sidecar, settings: Settings) -> Recording:
+    """The recording on its real clock, with the recorder's gaps."""
+    recording = read_recording(path, settings.input)
+    notices = recording.notices
+    if sidecar.gaps and recording.signals:
+        lost_s = sum(gap.duration_s for gap in sidecar.gaps)
+        notices += (f"the recorder lost {lost_s:.1f} s in {plural(len(sidecar.gaps), 'gap')}",)
+    return replace(
+        recording,
+        signals=tuple(signal.with_gaps(sidecar.gaps) for signal in recording.signals),
+        notices=notices,
+    )
+
+
+def settings_of(options: Options, sidecar: Sidecar) -> Settings:
+    """Stored beats bring the settings that found them; only the command line outranks those."""
+    asked = options.settings(sidecar.settings)
+    snapshot = sidecar.history.snapshot
+    if snapshot is None:
+        return asked
+    return replace(options.settings(sidecar.settings, snapshot.made_with), chosen=asked.chosen)
+
+
+def beat_finder(progress: Progress) -> BeatFinder:
+    def find(recording: Recording, settings: Settings) -> Beats:
+        if recording.signal is None:
+            return recording.beats or Beats.at([])
+        if recording.kind == "pulse":
+            from vfctui.engine.detection.pulse import detect_pulses
+
+            return detect_pulses(recording.signal, settings.pulse.differentiated, progress)
+        return detect(recording.signal, settings.detector, progress)
+
+    return find
+
+
+def assemble(
+    path: Path | None, recording: Recording, options: Options, sidecar: Sidecar, find: BeatFinder
+) -> Document:
+    """Decide the settings, beats and segments of a recording that has been read."""
+    settings = settings_of(options, sidecar)
+    notices = [*recording.notices, *_setting_notices(recording, options, settings)]
+    snapshot, saved = sidecar.history.snapshot, sidecar.history.beats()
+    if snapshot is None or saved is None:
+        beats = find(recording, settings)
+    elif not applies(snapshot, recording, settings):
+        beats = find(recording, settings)
+        notices.append("the saved edits are not used: they belong to another detector or channel")
+    else:
+        beats = saved
+        if abs(recording.duration_s - snapshot.covers_s) > 1e-6:
+            beats = _refit(saved, snapshot, sidecar.history, recording, find(recording, settings))
+            notices.append(f"the file was {format_clock(snapshot.covers_s)} long when reviewed")
+        asked = options.settings(sidecar.settings).detector
+        if recording.kind == "ecg" and asked != settings.detector:
+            notices.append(f"the reviewed beats stay, as {settings.detector.method} found them")
+    segments = sidecar.segments
+    if options.protocol:
+        moved = "segment.start_s" in options.overrides
+        segments = read_protocol(options.protocol, settings.segment.start_s if moved else 0.0)
+    if path:
+        notices += rescued_notices(sidecar_path(path))
+    return Document(
+        path, recording, options, sidecar, settings, beats, segments, beats is saved, tuple(notices)
+    )
+
+
+def take_snapshot(document: Document) -> Snapshot:
+    made_with = {key: document.settings.get(key) for key in BEAT_KEYS}
+    recording = document.recording
+    return Snapshot(document.beats, made_with, _source(recording), recording.duration_s)
+
+
+def applies(snapshot: Snapshot, recording: Recording, settings: Settings) -> bool:
+    """Whether these settings ask for the beats that the snapshot began with."""
+    changed = [
+        key
+        for key, value in snapshot.made_with.items()
+        if settings.uses(key) and settings.get(key) != value
+    ]
+    if any(key.startswith("input.") for key in changed) and _source(recording) != snapshot.source:
+        return False
+    finder = {"ecg": "detector.", "pulse": "pulse."}.get(recording.kind)
+    return not (finder and any(key.startswith(finder) for key in changed))
+
+
+def _source(recording: Recording) -> str:
+    """Equal for two ways of asking for the same channel, such as its label and its number."""
+    if recording.beats is None:
+        return f"channel {recording.channel + 1} at {recording.fs_hz:.6f} Hz"
+    return "intervals " + hashlib.sha256(recording.beats.rr_ms[:50].tobytes()).hexdigest()[:16]
+
+
+def _refit(
+    saved: Beats, snapshot: Snapshot, history: History, recording: Recording, found: Beats
+) -> Beats:
+    """Stored beats for a file that has since grown, or been cut short."""
+    shift_s = sum(splice.shift_s for splice in history.splices)
+    if recording.duration_s < snapshot.covers_s:
+        return saved.take(saved.span(-np.inf, recording.duration_s + shift_s))
+    known_s = max([0.0, *snapshot.beats.times_s[-1:], *(saved.times_s[-1:] - shift_s)])
+    later = found.take(found.times_s > known_s + (_SAME_BEAT_S if recording.signal else 1e-6))
+    noise = np.maximum(found.unusable_s[found.unusable_s[:, 1] > known_s], known_s) + shift_s
+    later = replace(later, times_s=later.times_s + shift_s)
+    spans = merge_spans([*saved.unusable_s, *noise])
+    return Splice(len(saved), len(saved), later, unusable_s=spans).apply(saved)
+
+
+def _setting_notices(recording: Recording, options: Options, settings: Settings) -> list[str]:
+    notices = list(settings.unused_notices())
+    ignored: tuple[str, ...] = () if recording.kind == "ecg" else ("detector.",)
+    ignored += () if recording.signals else ("channels.", "pulse.")
+    notices += [
+        f"{key} has no effect on this kind of recording"
+        for key in sorted(settings.chosen)
+        if key.startswith(ignored) and settings.uses(key)
+    ]
+    if options.config is None and any(map(shapes_results, options.configured)):
+        notices.append(f"settings from {default_config()} are in use")
+    return notices
