@@ -1,0 +1,1 @@
+"""From uneven beats to spectra: resampling, trends, estimators and band powers."""

@@ -1,0 +1,60 @@
+"""Trends of an evenly sampled series that may have gaps (NaN), and of the intervals themselves."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats, round_ms, true_runs
+from vfctui.engine.model.series import Series
+from vfctui.engine.settings.indices import DetrendSettings
+from vfctui.engine.spectra.banded import solve_banded
+from vfctui.engine.spectra.resample import STANDARD_RATE_HZ, resample
+
+
+def without_line(values: Floats, times: Floats | None = None) -> Floats:
+    """The values less their least-squares line; NaN stays NaN. There must be a value."""
+    known = ~np.isnan(values)
+    x = np.arange(len(values), dtype=np.float64) if times is None else times
+    x, y = x - x[known].mean(), values - values[known].mean()
+    spread = float(x[known] @ x[known])
+    return np.asarray(y - x * (x[known] @ y[known]) / spread if spread else y)
+
+
+def without_priors_trend(values: Floats, rate_hz: float, smoothness: float) -> Floats:
+    """The values less their smoothness-priors trend (Tarvainen et al. 2002), stretch by stretch.
+
+    ``smoothness`` is λ for a 4 Hz series. It is scaled to the rate, so that one λ always means one
+    cut-off frequency.
+    """
+    weight = (smoothness * (rate_hz / STANDARD_RATE_HZ) ** 2) ** 2
+    residual = np.where(np.isnan(values), np.nan, 0.0)
+    for start, stop in true_runs(~np.isnan(values)):
+        if stop - start > 2:
+            residual[start:stop] = _priors_residual(values[start:stop], weight)
+    return residual
+
+
+def _priors_residual(values: Floats, weight: float) -> Floats:
+    """z − (I + λ²DᵀD)⁻¹z for second differences D, as Dᵀ(I/λ² + DDᵀ)⁻¹Dz, whose bands are even."""
+    ones = np.ones(len(values) - 2)
+    solved = solve_banded((6 + 1 / weight) * ones, -4 * ones, ones, np.diff(values, 2))
+    return np.asarray(np.convolve(solved, [1.0, -2.0, 1.0]), dtype=np.float64)
+
+
+def detrended(nn: Series, settings: DetrendSettings) -> Series:
+    """The intervals less their trend at the beat times, with the mean restored.
+
+    The beat times stay, so the intervals no longer add up to the clock.
+    """
+    if len(nn) < 3 or settings.method in ("none", "mean"):
+        return nn
+    if settings.method == "linear":
+        residual = without_line(nn.rr_ms, nn.times_s)
+    else:
+        even = resample(nn)
+        known = ~np.isnan(even.values)
+        if not known.any():
+            return nn
+        trend = even.values - without_priors_trend(even.values, even.rate_hz, settings.lambda_)
+        residual = nn.rr_ms - np.interp(nn.times_s, even.times_s[known], trend[known])
+    return replace(nn, rr_ms=round_ms(residual - residual.mean() + nn.rr_ms.mean()))
