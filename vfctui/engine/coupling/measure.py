@@ -1,0 +1,206 @@
+"""The indices of the pulse and respiration channels, after Echeverría, 1999.
+
+The peak derivative of each pulse is divided by its mean in the reference segment, or in the whole
+recording if no segment is named. That series and the intervals are splined to 4 Hz, and
+respiration is decimated to 4 Hz. The pulse and respiration spectra follow the ``spectrum``,
+``detrend`` and ``bands`` settings, as that of the intervals does.
+
+Departures:
+- Respiration is low-passed first; he takes every nth sample.
+- Pulses that are unclear, or follow a beat that is not normal, are left out automatically.
+- A segment longer than an hour is measured on twelve stretches of five minutes, evenly spread.
+- The breathing rate is ours. Without a respiration channel it comes from the size of the QRS,
+  which is sampled once a beat and so shows no rate above half the heart's.
+"""
+
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from vfctui.engine.coupling import breathing, coherence
+from vfctui.engine.coupling.powers import band_powers
+from vfctui.engine.coupling.series import (
+    SAMPLE_S,
+    normal_beat_times_s,
+    pulse_peaks,
+    qrs_size_on_grid,
+    respiration_on_grid,
+    stretches_of,
+)
+from vfctui.engine.detection.pulse import find_pulses
+from vfctui.engine.indices.family import Values, absent
+from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.beats import Beats
+from vfctui.engine.model.catalogue_coupling import COHERENCE_PAIRS, COUPLING_INDICES
+from vfctui.engine.model.notes import Segment
+from vfctui.engine.model.results import Coherence, IndexValue, Measures, Spectrum
+from vfctui.engine.model.series import Series
+from vfctui.engine.model.signal import Signal
+from vfctui.engine.settings import Settings
+
+_NO_PULSE, _NO_RESPIRATION = "needs a pulse channel", "needs a respiration channel"
+_LEAST_QRS_CHANGE = 0.005  # of its size; sampling and rounding alone can give less
+_FEWEST_PULSES = 3
+
+# Every sliding window asks for the same reference.
+_references: WeakKeyDictionary[Signal, dict[tuple[Segment | None, bool], float | None]] = (
+    WeakKeyDictionary()
+)
+
+
+def measure_coupling(
+    beats: Beats,
+    nn: Series,
+    settings: Settings,
+    *,
+    ecg: Signal | None = None,
+    pulse: Signal | None = None,
+    respiration: Signal | None = None,
+    reference: Segment | None = None,
+) -> Measures:
+    """Every coupling index of the segment that holds these beats, with a value or a reason."""
+    found = _Coupling(beats, nn, settings)
+    if len(nn) < 2 and (ecg or pulse or respiration):
+        found.values |= absent(tuple(found.values), "needs at least 2 intervals")
+        return found.measures()
+    if pulse:
+        found.add_pulse(pulse, reference)
+    if respiration:
+        found.add_respiration(respiration)
+    if ecg and isinstance(found.values["breathing_rate"], str):
+        found.add_breathing_from(ecg, has_belt=respiration is not None)
+    if found.series:
+        found.add_coherences()
+    return found.measures()
+
+
+class _Coupling:
+    """The results so far. An index starts with the reason that its channel is missing."""
+
+    def __init__(self, beats: Beats, nn: Series, settings: Settings) -> None:
+        self.beats, self.nn, self.settings = beats, nn, settings
+        self.stretches = stretches_of(nn.times_s[0], nn.times_s[-1]) if nn else []
+        self.values: Values = {
+            index.key: _NO_PULSE if "pulse" in index.key else _NO_RESPIRATION
+            for index in COUPLING_INDICES
+        } | {"breathing_rate": "needs a respiration channel or an ECG"}
+        self.series: dict[str, list[Floats]] = {}
+        self.spectra: dict[str, Spectrum] = {}
+        self.coherences: dict[str, Coherence] = {}
+        self.notices: list[str] = []
+
+    def add_pulse(self, pulse: Signal, reference: Segment | None) -> None:
+        differentiated = self.settings.pulse.differentiated
+        normal_s = normal_beat_times_s(self.beats, self.nn)
+        parts = [
+            pulse_peaks(pulse, differentiated, s, self.beats, normal_s) for s in self.stretches
+        ]
+        peaks = np.concatenate([part[1] for part in parts])
+        keys = tuple(key for key in self.values if "pulse" in key)
+        if len(peaks) < _FEWEST_PULSES:
+            self.values |= absent(keys, "no clear pulses in the pulse channel")
+        elif (unit := _reference_peak(pulse, reference, differentiated)) is None:
+            self.values |= absent(keys, "no clear pulses in the reference segment")
+        else:
+            self.values["coherence_pulse_respiration_lf"] = _NO_RESPIRATION
+            self.values["coherence_pulse_respiration_hf"] = _NO_RESPIRATION
+            self.values["pulse_peak_mean"] = float(peaks.mean() / unit)
+            self.values["pulse_peak_sd"] = float(peaks.std(ddof=1) / unit)
+            pairs = zip(self.stretches, parts, strict=True)
+            self._add_series("pulse", [s.splined(t, p / unit) for s, (t, p) in pairs], "rel²")
+
+    def add_respiration(self, respiration: Signal) -> None:
+        parts = [respiration_on_grid(respiration, stretch) for stretch in self.stretches]
+        self._add_series("respiration", parts, "a.u.²")
+        self._add_rate(breathing.breathing_rate_hz(_joined(parts)), "the respiration channel")
+
+    def add_breathing_from(self, ecg: Signal, has_belt: bool) -> None:
+        normal_s = normal_beat_times_s(self.beats, self.nn)
+        sizes = _joined([qrs_size_on_grid(ecg, stretch, normal_s) for stretch in self.stretches])
+        top_hz = 500 / float(np.median(self.nn.rr_ms))
+        rate_hz = breathing.breathing_rate_hz(sizes, top_hz, _LEAST_QRS_CHANGE)
+        self._add_rate(rate_hz, "the respiration channel or the ECG" if has_belt else "the ECG")
+        if rate_hz is not None:
+            why = "the respiration channel is unclear" if has_belt else "no respiration channel"
+            self.notices.insert(0, f"the breathing rate is estimated from the ECG ({why})")
+
+    def add_coherences(self) -> None:
+        pieces = [(stretch, stretch.of(self.nn)) for stretch in self.stretches]
+        rr = [stretch.splined(nn.times_s, nn.rr_ms) for stretch, nn in pieces]
+        series = {name: _joined(parts) for name, parts in (self.series | {"rr": rr}).items()}
+        for pair in COHERENCE_PAIRS:
+            first, second = pair.split("_")
+            if first in series and second in series:
+                self._add_coherence(pair, *coherence.coherence(series[first], series[second]))
+
+    def measures(self) -> Measures:
+        indices = {}
+        for index in COUPLING_INDICES:
+            value = self.values[index.key]
+            indices[index.key] = (
+                IndexValue(None, index.unit, value)
+                if isinstance(value, str)
+                else IndexValue(value, index.unit)
+            )
+        notices = list(dict.fromkeys(self.notices))
+        if len(self.stretches) > 1 and any(index.value is not None for index in indices.values()):
+            notices.append(
+                f"breathing, pulse and coherence are measured on {len(self.stretches)} stretches"
+                f" of {SAMPLE_S / 60:g} minutes, spread over the segment"
+            )
+        return Measures(indices, self.spectra, self.coherences, tuple(notices))
+
+    def _add_series(self, name: str, parts: list[Floats], unit: str) -> None:
+        self.series[name] = parts
+        spectrum, powers = band_powers(parts, unit, self.settings)
+        self.values |= {f"{name}_{key}": value for key, value in powers.items()}
+        if spectrum:
+            self.spectra[name] = spectrum
+
+    def _add_rate(self, rate_hz: float | None, source: str) -> None:
+        low_hz, high_hz = self.settings.bands.hf
+        if rate_hz is None:
+            self.values["breathing_rate"] = (
+                f"needs at least {breathing.SHORTEST_S:g} s"
+                if self.nn.times_s[-1] - self.nn.times_s[0] < breathing.SHORTEST_S
+                else f"no clear breathing rhythm in {source}"
+            )
+            return
+        self.values["breathing_rate"] = rate_hz
+        if not low_hz <= rate_hz <= high_hz:
+            self.notices.append(
+                f"breathing at {rate_hz:.2f} Hz lies outside the HF band ({low_hz:g}–{high_hz:g}"
+                " Hz), so HF does not measure respiratory arrhythmia"
+            )
+
+    def _add_coherence(self, pair: str, curve: Coherence | None, windows: int) -> None:
+        bands = {"lf": self.settings.bands.lf, "hf": self.settings.bands.hf}
+        for band, edges_hz in bands.items():
+            value: float | str = f"needs at least {coherence.SHORTEST_S:g} s outside gaps"
+            if curve:
+                top = coherence.highest_in_band(curve, edges_hz)
+                value = "the band is narrower than the resolution" if top is None else top
+            self.values[f"coherence_{pair}_{band}"] = value
+        if curve:
+            self.coherences[pair] = curve
+            if windows < coherence.SURE_WINDOWS:
+                self.notices.append("over less than 3 minutes, coherence can pass 0.5 by chance")
+
+
+def _joined(parts: Sequence[Floats]) -> Floats:
+    """The stretches end to end, with a gap between each two."""
+    return np.concatenate([np.append(part, np.nan) for part in parts])
+
+
+def _reference_peak(pulse: Signal, reference: Segment | None, differentiated: bool) -> float | None:
+    """The mean peak derivative of the reference's clear pulses."""
+    known = _references.setdefault(pulse, {})
+    if (reference, differentiated) not in known:
+        within = reference or Segment("", 0, pulse.duration_s)
+        stretches = stretches_of(within.start_s, min(within.end_s, pulse.duration_s))
+        parts = [find_pulses(pulse, s.start_s, s.end_s, differentiated) for s in stretches]
+        peaks = np.concatenate([part.peaks[part.sure] for part in parts])
+        enough = len(peaks) >= _FEWEST_PULSES
+        known[reference, differentiated] = float(peaks.mean()) if enough else None
+    return known[reference, differentiated]

@@ -1,0 +1,53 @@
+"""The spectrum and band powers of a 4 Hz series that is not the intervals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vfctui.engine.indices.family import Values, absent, lasts, ratio
+from vfctui.engine.indices.spectral import MINIMUM_S
+from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.results import Spectrum
+from vfctui.engine.settings import Settings
+from vfctui.engine.spectra.bands import measure_band
+from vfctui.engine.spectra.estimate import estimate
+from vfctui.engine.spectra.resample import STANDARD_RATE_HZ, EvenSeries
+
+
+def band_powers(
+    parts: Sequence[Floats], unit: str, settings: Settings
+) -> tuple[Spectrum | None, Values]:
+    """The mean spectrum of the stretches of a series, and its indices by the end of their keys."""
+    counts = [int(np.count_nonzero(~np.isnan(part))) for part in parts]
+    known_s = sum(counts) / STANDARD_RATE_HZ
+    spectrum = None
+    if lasts(known_s, MINIMUM_S["hf"]):
+        spectrum = _mean_spectrum(parts, counts, unit, settings)
+
+    def power(band: str, edges_hz: tuple[float, float] | None) -> float | str:
+        if edges_hz is None:
+            return "no VLF band is set"
+        if spectrum is None or not lasts(known_s, MINIMUM_S[band]):
+            return f"needs at least {MINIMUM_S[band]:g} s of clear signal"
+        return measure_band(spectrum, edges_hz, settings.spectrum.integration).power
+
+    bands = settings.bands
+    lf, hf = power("lf", bands.lf), power("hf", bands.hf)
+    total = power("total", ((bands.vlf or bands.lf)[0], bands.hf[1]))
+    values: Values = {"vlf": power("vlf", bands.vlf), "lf": lf, "hf": hf, "total_power": total}
+    if isinstance(lf, str) or isinstance(hf, str):
+        return spectrum, values | absent(("lf_nu", "hf_nu", "lf_hf"), str(lf))
+    shares = {"lf_nu": (100 * lf, lf + hf), "hf_nu": (100 * hf, lf + hf), "lf_hf": (lf, hf)}
+    return spectrum, values | {key: ratio(*pair, "no HF power") for key, pair in shares.items()}
+
+
+def _mean_spectrum(
+    parts: Sequence[Floats], counts: Sequence[int], unit: str, settings: Settings
+) -> Spectrum:
+    spectra = [
+        estimate(EvenSeries(0.0, STANDARD_RATE_HZ, part, unit), settings.spectrum, settings.detrend)
+        for part in parts
+    ]
+    grid_hz = max((spectrum.frequencies_hz for spectrum in spectra), key=len)
+    densities = [np.interp(grid_hz, each.frequencies_hz, each.density) for each in spectra]
+    return Spectrum(grid_hz, np.average(densities, axis=0, weights=counts), unit)

@@ -1,0 +1,120 @@
+"""The intervals, the peak pulse derivative, respiration and the QRS's size on one 4 Hz grid.
+
+Each is NaN where it is unknown.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from vfctui.engine.detection.pulse import find_pulses
+from vfctui.engine.detection.slow_wave import read_slow_wave
+from vfctui.engine.model.arrays import Floats, merge_spans, overlaps
+from vfctui.engine.model.beats import Beats, Label
+from vfctui.engine.model.series import Series
+from vfctui.engine.model.signal import Signal
+from vfctui.engine.spectra.resample import LONGEST_BRIDGE_S, STANDARD_RATE_HZ, interpolate
+
+WHOLE_UP_TO_S = 3600.0
+SAMPLE_S = 300.0  # a longer segment is sampled in stretches of this length, an hour in all
+
+_BREATH_RATE_HZ = 16.0  # respiration is first averaged down to this
+_BREATH_TOP_HZ, _LOW_PASS_S = 1.7, 6.0  # flat to 1.3 Hz, and nothing left to alias from 2.2 Hz
+_BREATH_MISSING_S, _BREATH_FLAT_S = 0.5, 10.0  # shorter faults are bridged
+_QRS_RATE_HZ = 250.0
+_QRS_REACH_S = 0.06
+_SAME_BEAT_S = 0.02
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of the recording's clock that is measured in one piece."""
+
+    start_s: float
+    end_s: float
+
+    @cached_property
+    def grid_s(self) -> Floats:
+        count = int((self.end_s - self.start_s) * STANDARD_RATE_HZ + 1e-6) + 1
+        return self.start_s + np.arange(count) / STANDARD_RATE_HZ
+
+    def of(self, nn: Series) -> Series:
+        return nn.take(slice(*np.searchsorted(nn.times_s, (self.start_s, self.end_s + 1e-6))))
+
+    def splined(self, times_s: Floats, values: Floats) -> Floats:
+        """Beat-by-beat values on the grid, bridged over the gaps that a spectrum bridges."""
+        steps_s = np.diff(times_s)
+        longest_s = LONGEST_BRIDGE_S + (np.median(steps_s) if len(steps_s) else 0)
+        return interpolate(times_s, values, np.r_[False, steps_s <= longest_s], self.grid_s)
+
+
+def stretches_of(start_s: float, end_s: float) -> list[Stretch]:
+    """The whole of a segment, or an even sample of a long one."""
+    if end_s - start_s <= WHOLE_UP_TO_S:
+        return [Stretch(start_s, end_s)]
+    starts_s = np.linspace(start_s, end_s - SAMPLE_S, round(WHOLE_UP_TO_S / SAMPLE_S))
+    return [Stretch(at_s, at_s + SAMPLE_S) for at_s in starts_s.tolist()]
+
+
+def normal_beat_times_s(beats: Beats, nn: Series) -> Floats:
+    """The beats that are labelled normal and end a normal interval."""
+    after = np.searchsorted(nn.times_s, beats.times_s - 1e-6)
+    ends_one = np.append(nn.times_s, np.inf)[after] < beats.times_s + 1e-6
+    return np.asarray(beats.times_s[ends_one & (beats.codes == Label.NORMAL)])
+
+
+def pulse_peaks(
+    pulse: Signal, differentiated: bool, stretch: Stretch, beats: Beats, normal_s: Floats
+) -> tuple[Floats, Floats]:
+    """The time and peak derivative of each clear pulse whose latest beat is a normal one."""
+    found = find_pulses(
+        pulse, stretch.start_s - _SAME_BEAT_S, stretch.end_s + _SAME_BEAT_S, differentiated
+    )
+    latest = np.searchsorted(beats.times_s, found.times_s + _SAME_BEAT_S) - 1
+    kept = found.sure & (latest >= 0) & np.isin(beats.times_s[latest], normal_s)
+    return found.times_s[kept], found.peaks[kept]
+
+
+def respiration_on_grid(respiration: Signal, stretch: Stretch) -> Floats:
+    """Low-passed and resampled; what is missing or flat is unknown."""
+    grid_s = stretch.grid_s
+    start_s, end_s = stretch.start_s - _LOW_PASS_S, stretch.end_s + _LOW_PASS_S
+    wave = read_slow_wave(respiration, start_s, end_s, _BREATH_RATE_HZ)
+    if len(wave.values) < 2:
+        return np.full(len(grid_s), np.nan)
+    values = wave.values
+    if wave.fs_hz > STANDARD_RATE_HZ:
+        reach = math.ceil(_LOW_PASS_S / 2 * wave.fs_hz)
+        kernel = np.sinc(2 * _BREATH_TOP_HZ * np.arange(-reach, reach + 1) / wave.fs_hz)
+        kernel *= np.blackman(len(kernel))
+        values = wave.filtered(kernel / kernel.sum())
+    times_s = wave.time_s(np.arange(len(values), dtype=np.float64))
+    on_grid = interpolate(times_s, values, np.ones(len(values), dtype=bool), grid_s)
+    dead_s = merge_spans(wave.dead_spans_s(_BREATH_MISSING_S, _BREATH_FLAT_S))
+    return np.where(overlaps(grid_s, grid_s, dead_s), np.nan, on_grid)
+
+
+def qrs_size_on_grid(ecg: Signal, stretch: Stretch, normal_s: Floats) -> Floats:
+    """The RMS of each normal QRS about its own trend, over the median of them all.
+
+    Breathing turns the heart and fills the chest with air, and both change this size.
+    """
+    times_s = normal_s[slice(*np.searchsorted(normal_s, (stretch.start_s, stretch.end_s)))]
+    wave = read_slow_wave(ecg, stretch.start_s - 1, stretch.end_s + 1, _QRS_RATE_HZ)
+    if len(times_s) < 2 or not len(wave.values):
+        return np.full(len(stretch.grid_s), np.nan)
+    centres = (times_s[:, None] - wave.start_s) * wave.fs_hz
+    reach = max(_QRS_REACH_S * wave.fs_hz, 2.0)
+    at = np.rint(centres).astype(np.int64) + np.arange(-math.ceil(reach), math.ceil(reach) + 1)
+    # A taper centred between samples keeps the size from depending on where the samples fall.
+    lag = np.clip((at - centres) / reach, -1, 1)
+    weights = np.cos(np.pi / 2 * lag) ** 2
+    weights /= weights.sum(axis=1, keepdims=True)
+    shapes = wave.values[np.clip(at, 0, len(wave.values) - 1)]
+    shapes -= np.sum(weights * shapes, axis=1, keepdims=True)
+    variances = np.sum(weights * shapes**2, axis=1)
+    trends = np.sum(weights * shapes * lag, axis=1) ** 2 / np.sum(weights * lag**2, axis=1)
+    sizes = np.sqrt(np.maximum(variances - trends, 0))
+    return stretch.splined(times_s, sizes / (np.median(sizes) or 1))
