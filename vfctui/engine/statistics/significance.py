@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -21,14 +21,14 @@ class Outcome:
     df: float | tuple[float, float] | None = None
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
+def holm(p_values: Mapping[str, float]) -> dict[str, float]:
     """Holm's (1979) step-down adjustment. NaN stays NaN and is no member of the family."""
-    raw = np.asarray(p_values, dtype=np.float64)
+    raw = np.array(list(p_values.values()), dtype=np.float64)
     order = np.argsort(raw)[: np.count_nonzero(np.isfinite(raw))]
     adjusted = np.full(len(raw), np.nan)
     steps = raw[order] * np.arange(len(order), 0, -1)
     adjusted[order] = np.minimum(np.maximum.accumulate(steps), 1.0)
-    return [float(p) for p in adjusted]
+    return dict(zip(p_values, map(float, adjusted), strict=True))
 
 
 @contextmanager

@@ -1,0 +1,127 @@
+"""``vfctui study``: statistics on a batch table, or on anyone's table of indices."""
+
+import argparse
+import sys
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vfctui.cli.options import add_decimal_comma_flag
+from vfctui.cli.output import print_json, print_notices, progress_bar, say, text_width
+from vfctui.errors import UsageError
+from vfctui.workflow.study.request import ANALYSES, StudyRequest, split_names
+
+if TYPE_CHECKING:
+    from vfctui.workflow.study.result import StudyResult
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "vfctui study ANALYSIS TABLE [options]"
+    add = parser.add_argument
+    meanings = "; ".join(f"{name}: {meaning}" for name, meaning in ANALYSES.items())
+    add("analysis", choices=ANALYSES, metavar="ANALYSIS", help=meanings)
+    add("table", type=Path, metavar="TABLE", help="CSV or .xlsx, one row a recording")
+    names: dict[str, Any] = {"type": split_names, "action": "extend"}
+
+    add = parser.add_argument_group(
+        "columns (found by their usual names if not given)"
+    ).add_argument
+    add("--by", metavar="COL", help="the groups")
+    add("--control", metavar="VALUE", help="the control group")
+    add("--subject", metavar="COL", help="the subjects")
+    add("--within", metavar="COL", help="the conditions or sessions; two as COL,COL", **names)
+    add("--indices", metavar="KEYS", help="such as rmssd,lf_hf or 'sd*'; main; all", **names)
+
+    add = parser.add_argument_group("rows").add_argument
+    add("--where", action="append", metavar="COL=VALUE", help="only these rows; may be repeated")
+    add("--segment", metavar="NAME", help="only this segment")
+    add("--average-segments", action="store_true", help="average a subject's segments")
+    add("--acceptable-only", action="store_true", help="leave out rows of poor quality")
+
+    add = parser.add_argument_group("methods").add_argument
+    add("--transform", action="store_true", help="normalise skewed indices before testing")
+    add("--match", action="store_true", help="compare: pair the subjects by sex and age")
+    add("--factors", type=_count, metavar="N", help="factors: how many (default: Kaiser's rule)")
+    add("--add", metavar="KEYS", help="factors: show where further indices belong", **names)
+    add("--fit-apart", action="store_true", help="screen: give each group its own factors")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--format", choices=("table", "json", "csv"), default="table")
+    add("--methods", action="store_true", help="add a methods paragraph for a paper")
+    add("-o", "--output", type=Path, metavar="OUT.html", help="also write a report with charts")
+    add("--save-reference", type=Path, metavar="FILE.json", help="screen: keep the controls' norms")
+    add_decimal_comma_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _check(arguments)
+    given = {field.name: getattr(arguments, field.name) for field in fields(StudyRequest)}
+    choices: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in given.items()
+        if value
+    }
+    request = StudyRequest(**choices)
+    from vfctui.workflow.study.run import run_study
+
+    with progress_bar(request.analysis) as progress:
+        result = run_study(request, progress)
+    # The files come first, since a reader that closes the pipe ends the command.
+    written = _write_files(arguments, request, result)
+    _print(result, arguments)
+    sys.stdout.flush()
+    print_notices(result.notices)
+    for line in written:
+        say(line)
+    return 0
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1")
+    return int(text)
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    if arguments.decimal_comma and arguments.format != "csv":
+        raise UsageError("--decimal-comma needs --format csv")
+    if arguments.methods and arguments.format == "csv":
+        raise UsageError("--methods needs --format table or json")
+    if arguments.save_reference and arguments.analysis != "screen":
+        raise UsageError("--save-reference goes with study screen")
+    if arguments.output and arguments.output.suffix.lower() not in (".html", ".htm"):
+        raise UsageError("-o writes a report, so name it OUT.html; redirect --format csv or json")
+
+
+def _write_files(
+    arguments: argparse.Namespace, request: StudyRequest, result: "StudyResult"
+) -> list[str]:
+    written = []
+    if arguments.save_reference:
+        from vfctui.workflow.study.save_reference import save_reference
+
+        written.append(save_reference(request, arguments.save_reference))
+    if arguments.output:
+        from vfctui.workflow.report.write import write_study_report
+
+        write_study_report(result, arguments.output)
+        written.append(f"wrote {arguments.output}")
+    return written
+
+
+def _print(result: "StudyResult", arguments: argparse.Namespace) -> None:
+    from vfctui.workflow.tables import csv_lines, table_to_text, wrap
+
+    if arguments.format == "json":
+        print_json(result.to_dict())
+    elif arguments.format == "csv":
+        flat = result.flat
+        sys.stdout.writelines(csv_lines(flat.columns, flat.rows, arguments.decimal_comma))
+    else:
+        width = text_width()
+        parts = [
+            wrap(result.title, width) + "\n",
+            *(table_to_text(t, width) for t in result.tables),
+        ]
+        parts += [wrap(result.methods, width, "") + "\n"] if arguments.methods else []
+        sys.stdout.write("\n".join(parts))

@@ -1,0 +1,93 @@
+"""What the columns of anyone's table hold, judged by their headings."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from vfctui.engine.model.catalogue import CATALOGUE
+
+# The usual headings of each role, folded, the likeliest first.
+ROLES = {
+    "subject": (
+        "subject subjectid subjectcode subj participant participantid patient patientid sujeto "
+        "paciente code codigo id"
+    ),
+    "group": "group grupo cohort arm diagnosis",
+    "session": "session sesion visit visita occasion trial",
+    "segment": (
+        "segment segmento condition condicion stage etapa phase fase manoeuvre maneuver maniobra "
+        "posture position"
+    ),
+    "sex": "sex sexo gender",
+    "age": "ageyears age edad edadanos",
+    "file": "file filename archivo",
+    "error": "error",
+    "acceptable": "acceptable",
+    "preset": "preset",
+    "duration": "durations",
+}
+# Numbers that describe a recording, not a heart: analysed only when asked for by name.
+_BOOKKEEPING = (
+    "starts ends birthdate recordedon date fecha time notes beats editedpercent usablepercent "
+    "warnings index row unnamed0 lag"
+)
+NOT_INDICES = frozenset(" ".join([*ROLES.values(), _BOOKKEEPING]).split())
+
+_CONTROL_NAMES = "control controls controles ctrl ctl healthy sano sanos normal placebo"
+# Other programs' names for our indices, where folding does not already make them equal.
+_OTHER_NAMES = {
+    "meanrr": "mean_nn",
+    "avnn": "mean_nn",
+    "sdrr": "sdnn",
+    "stdrr": "sdnn",
+    "tp": "total_power",
+    "lfpower": "lf",
+    "hfpower": "hf",
+    "vlfpower": "vlf",
+    "lfhfratio": "lf_hf",
+    "hti": "triangular_index",
+    "alpha1": "dfa_alpha1",
+    "alpha2": "dfa_alpha2",
+}
+_UNIT_AT_END = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[ _](ms[2²]?|hz|bpm|%))", re.I)
+
+
+def fold(text: str) -> str:
+    """Lower-case letters and digits without accents, so that spellings of one name are equal."""
+    spelled = unicodedata.normalize("NFKD", text.casefold().replace("α", "alpha"))
+    return "".join(character for character in spelled if character.isalnum() or character == "%")
+
+
+_KEYS = {fold(key): key for key in CATALOGUE} | _OTHER_NAMES
+
+
+def index_key(heading: str) -> str | None:
+    """The catalogue's key for a heading such as ``SDNN (ms)`` or ``LF/HF``.
+
+    A heading with another unit, such as ``LF (%)`` or ``mean_nn (s)``, is another quantity.
+    """
+    if key := _KEYS.get(fold(heading).removeprefix("hrv")):
+        return key
+    parts = _UNIT_AT_END.fullmatch(heading)
+    key = _KEYS.get(fold(parts[1])) if parts else None
+    if parts and key and fold(parts[2] or parts[3] or "") == fold(CATALOGUE[key].unit):
+        return key
+    return None
+
+
+def find_role(role: str, columns: Sequence[str]) -> str | None:
+    """The column that has one of the role's usual headings."""
+    by_name = {fold(column): column for column in reversed(columns)}
+    return next((by_name[name] for name in ROLES[role].split() if name in by_name), None)
+
+
+def find_control(groups: Iterable[str]) -> str | None:
+    """The group that has one of the usual names of a control group."""
+    by_name = {fold(group): group for group in groups}
+    return next((by_name[name] for name in _CONTROL_NAMES.split() if name in by_name), None)
+
+
+def find_name(wanted: str, names: Iterable[str]) -> str | None:
+    """The name as given, or else in any letter case."""
+    alike = [name for name in names if name.casefold() == wanted.strip().casefold()]
+    return wanted if wanted in alike else next(iter(alike), None)

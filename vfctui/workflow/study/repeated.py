@@ -1,0 +1,37 @@
+"""What the two analyses of repeated measures both check: who was measured under every level."""
+
+import numpy as np
+
+from vfctui.errors import InputError
+from vfctui.workflow.study.cohort import Cohort, cell_names
+from vfctui.workflow.study.wording import listing
+
+
+def repeated_notices(cohort: Cohort, fewest: int, first_levels: int | None = None) -> list[str]:
+    """Name the subjects who lack a level, of all or of the first few; fail if too few are left."""
+    if not cohort.levels:
+        return []
+    seen = np.zeros((len(cohort.members), *map(len, cohort.levels.values())), dtype=bool)
+    seen[cohort.places] = True
+    seen = seen.reshape(len(seen), -1)
+    whole = seen[:, :first_levels].all(axis=1)
+    factors = " and ".join(cohort.levels)
+    if whole.sum() < fewest:
+        counts = zip(cell_names(cohort.levels.values()), seen.sum(axis=0), strict=True)
+        raise InputError(
+            f"{cohort.request.analysis} needs {fewest} subjects with a row for each {factors}, "
+            f"and there are {whole.sum()}: {listing(f'{name} has {n}' for name, n in counts)}. "
+            "--where chooses among them, and --subject names the column of the subjects"
+        )
+    notices = []
+    if lacking := [one.code for one, kept in zip(cohort.members, whole, strict=True) if not kept]:
+        notices.append(
+            f"{len(lacking):,} of {len(whole):,} subjects lack a {factors} and are left out: "
+            + listing(lacking, 4)
+        )
+    groups = dict.fromkeys(cohort.members[at].group for at in np.flatnonzero(whole))
+    if len(groups) > 1:
+        notices.append(
+            f"the groups {listing(groups)} are pooled; --where {cohort.design.group}=NAME takes one"
+        )
+    return notices

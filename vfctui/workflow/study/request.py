@@ -1,0 +1,62 @@
+"""What a person asks of a study. It imports no numerics, so that ``--help`` stays quick."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+ANALYSES = {
+    "compare": "differences between groups of subjects",
+    "conditions": "differences between conditions in the same subjects",
+    "repeatability": "agreement between two sessions",
+    "factors": "which indices measure the same thing",
+    "screen": "the subjects who lie outside the controls' range",
+}
+
+# The analyses that read each choice. All of them read the choices that are not listed.
+_READ_BY = {
+    "by": ("compare", "factors", "screen"),
+    "control": ("compare", "factors", "screen"),
+    "within": ("conditions", "repeatability"),
+    "transform": ("compare", "conditions", "repeatability"),
+    "match": ("compare",),
+    "factors": ("factors",),
+    "add": ("factors",),
+    "fit_apart": ("screen",),
+}
+
+
+@dataclass(frozen=True)
+class StudyRequest:
+    """Each field is the flag of the same name. An empty column is looked for by its usual names."""
+
+    analysis: str
+    table: Path
+    by: str = ""
+    control: str = ""
+    subject: str = ""
+    within: tuple[str, ...] = ()
+    indices: tuple[str, ...] = ()
+    where: tuple[str, ...] = ()
+    segment: str = ""
+    average_segments: bool = False
+    acceptable_only: bool = False
+    transform: bool = False
+    match: bool = False
+    factors: int = 0
+    add: tuple[str, ...] = ()
+    fit_apart: bool = False
+
+    def reads(self, choice: str) -> bool:
+        """Whether the analysis takes notice of this field."""
+        return self.analysis in _READ_BY.get(choice, ANALYSES)
+
+    def unused_notices(self) -> list[str]:
+        return [
+            f"--{field.name.replace('_', '-')} has no effect on {self.analysis}"
+            for field in fields(self)
+            if getattr(self, field.name) and not self.reads(field.name)
+        ]
+
+
+def split_names(text: str) -> tuple[str, ...]:
+    """The names in a list that commas separate."""
+    return tuple(filter(None, map(str.strip, text.split(","))))

@@ -1,0 +1,199 @@
+"""``study screen``: the subjects outside the controls' range, by Machado's two rules."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats, Mask
+from vfctui.engine.model.figure import Figure
+from vfctui.engine.model.progress import Progress
+from vfctui.engine.statistics.compare import compare_two
+from vfctui.engine.statistics.factors import MIN_INDICES
+from vfctui.engine.statistics.figures import factor_scores_figure, z_distribution_figure
+from vfctui.engine.statistics.norms import MIN_CONTROLS
+from vfctui.engine.statistics.screening import (
+    FACTOR_KEYS,
+    PAIR_KEYS,
+    FactorScreening,
+    fit_norms,
+    screen_by_factors,
+)
+from vfctui.errors import AmbiguousInputError, InputError
+from vfctui.workflow.study.cohort import Cohort
+from vfctui.workflow.study.findings import Findings
+from vfctui.workflow.study.loadings import factor_data, factor_figures, factor_names, loading_tables
+from vfctui.workflow.study.result import Flagged
+from vfctui.workflow.study.screen_tables import Rule, outside_text, screen_tables
+from vfctui.workflow.study.selection import Selection, select, too_sparse
+from vfctui.workflow.study.wording import by_reason, label_of, listing
+
+# With fewer, the controls' SD is uncertain by over 16 %, and so is every Z.
+_FEW_CONTROLS = 20
+EVERYONE, NO_GROUP = "everyone", "(no group)"
+
+
+def find_controls(cohort: Cohort) -> tuple[str, Mask]:
+    """The control group's name and its subjects. With no other group, they are all controls."""
+    groups, control = cohort.groups, cohort.control()
+    if control is None and len({member.group for member in cohort.members}) > 1:
+        problem = f"name the control group with --control; there are {listing(groups)}"
+        raise AmbiguousInputError(problem, "control", groups)
+    control = control or cohort.members[0].group
+    controls = cohort.in_group(control)
+    if controls.sum() < MIN_CONTROLS:
+        raise InputError(f"a normal range needs {MIN_CONTROLS} controls, not {controls.sum()}")
+    return control or EVERYONE, controls
+
+
+def screen(cohort: Cohort, progress: Progress) -> Findings:
+    control, controls = find_controls(cohort)
+    others = dict.fromkeys(member.group for member in cohort.members)
+    groups = {
+        name or NO_GROUP: mask
+        for name in others
+        if not (mask := cohort.in_group(name))[controls][0]
+    } | {control: controls}
+    selection, notices = _indices(cohort), _control_notices(controls)
+    values = {key: cohort.values(key) for key in selection.keys}
+    norms = fit_norms(values, controls)
+    unfit = "too few values among the controls, or all alike"
+    selection = selection.without({key: unfit for key in values if key not in norms})
+    pair_keys = [key for key in norms if cohort.request.indices or key in PAIR_KEYS]
+    rules = {"pairs": Rule({key: norms[key].z(values[key]) for key in pair_keys}, len(controls))}
+    progress(0.5)
+    fitted = _fit_factors(cohort, {key: values[key] for key in norms}, groups, notices)
+    scores = dict(zip(factor_names(fitted.factors), fitted.z.T, strict=True)) if fitted else {}
+    rules["factors"] = Rule(scores, len(controls))
+    z = rules["pairs"].z | scores
+    if not z:
+        raise InputError(f"neither rule can be applied; {notices[-1]}")
+    if unscreened := np.flatnonzero(~rules["pairs"].screened & ~rules["factors"].screened).tolist():
+        codes = listing(cohort.members[at].code for at in unscreened)
+        notices.append(f"not screened, for lack of values: {codes}")
+    ks = {
+        key: {
+            name: compare_two(column[mask], column[controls]).tests["ks"].p
+            for name, mask in list(groups.items())[:-1]
+        }
+        for key, column in z.items()
+    }
+    flagged = list(_flagged(cohort, rules, groups))
+    tables = screen_tables(rules, groups, ks, flagged)
+    data: dict[str, object] = {
+        "control": control,
+        "rules": {name: rule.to_dict(groups) for name, rule in rules.items()},
+        "indices": {key: asdict(norm) for key, norm in norms.items()},
+        "ks_p": ks,
+        "factor_model": None,
+        "subjects": (records := list(_records(cohort, rules))),
+    }
+    figures = list(_z_figures(z, control, groups))
+    if fitted:
+        transforms = {key: norm.transform for key, norm in fitted.norms.items()}
+        tables += loading_tables("The controls' factors", fitted.factors, transforms)
+        data["factor_model"] = factor_data(fitted.factors, transforms)
+        codes = [member.code for member in cohort.members]
+        figures.append(factor_scores_figure(fitted.z, controls, codes))
+        figures += factor_figures(fitted.factors, list(transforms))
+    return Findings(
+        f"Screening against {control}",
+        selection,
+        tables,
+        figures,
+        records,
+        data,
+        _methods(cohort, pair_keys, fitted, int(controls.sum())),
+        [*notices, *cohort.domain_notices({key: norm.transform for key, norm in norms.items()})],
+        flagged,
+    )
+
+
+def _indices(cohort: Cohort) -> Selection:
+    if cohort.request.indices:
+        return select(cohort)
+    held = [key for key in FACTOR_KEYS if key in cohort.table.numbers]
+    if len(held) < MIN_INDICES:
+        raise InputError(
+            f"screen needs {MIN_INDICES} of {', '.join(FACTOR_KEYS)}, and the table has "
+            f"{listing(held) or 'none'}; --indices chooses others"
+        )
+    absent = {key: "not in the table" for key in FACTOR_KEYS if key not in held}
+    return select(cohort, held).without(absent)
+
+
+def _control_notices(controls: Mask) -> list[str]:
+    notices = []
+    if controls.all():
+        notices.append("there is only one group, so every subject is taken as a control")
+    if controls.sum() < _FEW_CONTROLS:
+        notices.append(f"{controls.sum()} controls give only a rough normal range")
+    return notices
+
+
+def _fit_factors(
+    cohort: Cohort, values: dict[str, Floats], groups: dict[str, Mask], notices: list[str]
+) -> FactorScreening | None:
+    *others, controls = groups.values()
+    sparse = {key: too_sparse(column[controls]) for key, column in values.items()}
+    notices += by_reason("left out of the controls' factors", sparse)
+    dense = {key: column for key, column in values.items() if not sparse[key]}
+    try:
+        fitted = screen_by_factors(dense, controls, others if cohort.request.fit_apart else ())
+    except InputError as error:
+        notices.append(f"no factor scores: {error.message}")
+        return None
+    if fitted.fitted_on < controls.sum():
+        notices.append(f"the factors come from the {fitted.fitted_on} controls with every index")
+    if fitted.partly_scored:
+        notices.append(f"subjects scored on only the indices they have: {fitted.partly_scored}")
+    return fitted
+
+
+def _flagged(cohort: Cohort, rules: dict[str, Rule], groups: dict[str, Mask]) -> Iterator[Flagged]:
+    """Group by group, the furthest from the controls first."""
+    table = cohort.table
+    files = table.cells(table.role("file"))
+    both = Rule(rules["pairs"].z | rules["factors"].z, len(cohort.members))
+    for name, mask in groups.items():
+        found = {int(at): both.outside_of(int(at)) for at in np.flatnonzero(mask & both.flagged)}
+        for subject in sorted(found, key=both.distance, reverse=True):
+            member = cohort.members[subject]
+            paths = (table.recording(files[row]) for row in member.rows if files[row])
+            recordings = tuple(dict.fromkeys(filter(None, paths)))
+            yield Flagged(member.code, name, outside_text(found[subject]), recordings)
+
+
+def _records(cohort: Cohort, rules: dict[str, Rule]) -> Iterator[dict[str, object]]:
+    for at, member in enumerate(cohort.members):
+        yield {
+            "subject": member.code,
+            "group": member.group,
+            "flagged": {
+                name: bool(rule.flagged[at]) if rule.screened[at] else None
+                for name, rule in rules.items()
+            },
+            "z": {key: z[at] for rule in rules.values() for key, z in rule.z.items()},
+        }
+
+
+def _z_figures(z: dict[str, Floats], control: str, groups: dict[str, Mask]) -> Iterator[Figure]:
+    for key, column in z.items():
+        by_group = {name: column[mask] for name, mask in groups.items()}
+        yield z_distribution_figure(label_of(key), control, by_group)
+
+
+def _methods(cohort: Cohort, keys: list[str], fitted: FactorScreening | None, controls: int) -> str:
+    text = (
+        "Following Machado (2008), skewed indices were normalised and expressed as Z = 5 + "
+        f"(value − control mean) / control SD, against {controls:,} controls."
+    )
+    if keys:
+        text += f" A subject was flagged if Z lay outside 3 to 7 in any of {', '.join(keys)}."
+    if fitted:
+        whose = "each group's own" if cohort.request.fit_apart else "the controls'"
+        text += (
+            " The same limits were applied to the Bartlett scores of two principal components of "
+            f"{', '.join(fitted.norms)}, rotated by normalised varimax, with {whose} weights."
+        )
+    return text

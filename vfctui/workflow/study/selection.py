@@ -1,0 +1,109 @@
+"""Which indices a study analyses, and which of those its readable tables show."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.catalogue import CATALOGUE
+from vfctui.engine.statistics.sample import present, varies
+from vfctui.errors import InputError
+from vfctui.workflow.study.cohort import Cohort
+from vfctui.workflow.study.columns import fold, index_key
+from vfctui.workflow.study.wording import by_reason, listing
+
+MAIN_KEYS = (
+    *("mean_nn", "sdnn", "rmssd", "pnn50", "lf", "hf", "total_power", "lf_hf", "hf_nu"),
+    *("sd1", "sd2", "dc", "dfa_alpha1", "sampen"),
+)
+# More rows than this do not fit one screen.
+MOST_SHOWN = 20
+# Factors are fitted to subjects who have every index, so a sparse one would cost too many.
+_MOST_MISSING = 0.2
+
+
+@dataclass(frozen=True)
+class Selection:
+    """``excluded`` gives the reason for each index that was wanted and cannot be analysed."""
+
+    keys: list[str]
+    shown: list[str]
+    excluded: dict[str, str]
+    notices: list[str]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self.shown == self.keys:
+            return ()
+        return (
+            f"{len(self.shown)} of {len(self.keys)} indices are shown. CSV and JSON hold them "
+            "all; --indices chooses others, or all.",
+        )
+
+    def without(self, reasons: dict[str, str]) -> "Selection":
+        """Leave out each index that has a reason."""
+        reasons = {key: reason for key, reason in reasons.items() if reason}
+        keys = [key for key in self.keys if key not in reasons]
+        notices = by_reason("indices left out", reasons)
+        if not keys:
+            raise InputError("there is no index to analyse; " + "; ".join(notices))
+        shown = [key for key in self.shown if key in keys] or keys[:MOST_SHOWN]
+        return Selection(keys, shown, self.excluded | reasons, self.notices + notices)
+
+
+def select(cohort: Cohort, wanted: list[str] | None = None) -> Selection:
+    """The ``wanted`` keys; without them, those of the request, or else every measure."""
+    chosen = cohort.request.indices
+    wanted = named_keys(cohort, chosen or ("all",)) if wanted is None else wanted
+    shown = wanted
+    if not chosen and len(wanted) > MOST_SHOWN:
+        shown = [key for key in wanted if key in MAIN_KEYS]
+    everything = Selection(wanted, shown, {}, cohort.table.unread_notices(wanted, cohort.rows.used))
+    return everything.without({key: _obstacle(cohort, key) for key in wanted})
+
+
+def named_keys(cohort: Cohort, names: Sequence[str]) -> list[str]:
+    """Keys from headings, keys, patterns such as ``*_lag1``, catalogue groups, main and all."""
+    design = cohort.design
+    labels = (design.subject, design.group, *design.within)
+    measures = [key for key in cohort.table.measures if cohort.table.headings[key] not in labels]
+    if not cohort.table.numbers or (not measures and tuple(names) == ("all",)):
+        raise InputError("no column holds an index: a study needs a table such as batch writes")
+    keys = []
+    for name in names:
+        if not (found := _matches(cohort, name, measures)):
+            raise InputError(f"no index matches {name!r}; the table has {listing(measures, 12)}")
+        keys += found
+    return list(dict.fromkeys(keys))
+
+
+def too_sparse(values: Floats) -> str:
+    """The reason to keep these subjects' values out of a factor analysis, or ""."""
+    sparse = np.isnan(values).mean() > _MOST_MISSING
+    return f"missing in over {100 * _MOST_MISSING:.0f} % of the subjects" if sparse else ""
+
+
+def _matches(cohort: Cohort, name: str, measures: list[str]) -> list[str]:
+    headings, word = cohort.table.headings, name.strip().casefold()
+    return (
+        [key for key in headings if word in (key.casefold(), headings[key].casefold())]
+        or [key for key in headings if key == index_key(name)]
+        or [
+            key
+            for key in measures
+            if word == "all"
+            or (word == "main" and key in MAIN_KEYS)
+            or fnmatchcase(key.casefold(), word)
+            or (key in CATALOGUE and fold(name) == fold(CATALOGUE[key].group))
+        ]
+    )
+
+
+def _obstacle(cohort: Cohort, key: str) -> str:
+    values = cohort.values(key)
+    count = len(present(values))
+    if count < 2:
+        return "only one value" if count else "no values"
+    return "" if varies(values) else "constant"

@@ -1,0 +1,138 @@
+"""A study's table: its columns as text, and its measures as numbers under their index keys."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.text import plural
+from vfctui.engine.statistics.sample import LARGEST_VALUE
+from vfctui.errors import AmbiguousInputError, InputError, about_file
+from vfctui.formats.tables import read_table
+from vfctui.workflow.study.columns import NOT_INDICES, find_name, find_role, fold, index_key
+from vfctui.workflow.study.wording import listing
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_MISSING_WORDS = frozenset(("", "na", "nan", "null", "none", "nd", "missing"))
+
+
+@dataclass(frozen=True, eq=False)
+class StudyTable:
+    """``numbers`` holds each column of numbers by key: the catalogue's, or else its heading."""
+
+    path: Path
+    text: dict[str, list[str]]
+    numbers: dict[str, Floats]
+    headings: dict[str, str]
+    notices: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.text.values())))
+
+    @property
+    def measures(self) -> list[str]:
+        """The keys of the columns that are analysed unless others are chosen."""
+        return [key for key in self.numbers if fold(key) not in NOT_INDICES]
+
+    @property
+    def label_columns(self) -> list[str]:
+        """The columns that may name a subject, a group or a condition."""
+        indices = {heading for heading in self.headings.values() if index_key(heading)}
+        return [column for column in self.text if column not in indices and self.levels(column)]
+
+    def column(self, name: str, choice: str) -> str:
+        """The column that a person named with the flag ``choice``."""
+        if found := find_name(name, self.text):
+            return found
+        raise self.missing_column(f"no column is named {name!r} (--{choice})", choice)
+
+    def missing_column(self, problem: str, choice: str) -> AmbiguousInputError:
+        columns = self.label_columns
+        hint = f"; the table has {listing(columns, 12)}" if columns else ""
+        return AmbiguousInputError(problem + hint, choice, columns)
+
+    def role(self, role: str) -> str | None:
+        """The column that has the role by its heading, unless it is empty."""
+        return find_role(role, [column for column, cells in self.text.items() if any(cells)])
+
+    def cells(self, column: str | None) -> list[str]:
+        """A column's text; all empty if there is no such column."""
+        return self.text[column] if column else [""] * len(self)
+
+    def levels(self, column: str | None) -> list[str]:
+        return ordered(self.cells(column))
+
+    def unread_notices(self, keys: Iterable[str], rows: Iterable[int]) -> list[str]:
+        """Say which cells of these columns hold something that is not a number."""
+        notices, wanted = [], set(rows)
+        for key in keys:
+            cells = self.text[self.headings[key]]
+            missing = (row for row in np.flatnonzero(np.isnan(self.numbers[key])) if row in wanted)
+            if unread := [cells[row] for row in missing if _is_filled(cells[row])]:
+                notices.append(
+                    f"{key}: {plural(len(unread), 'cell')} with no usable number, taken as "
+                    f"missing, such as {unread[0][:20]!r}"
+                )
+        return notices
+
+    def recording(self, file: str) -> Path | None:
+        """Find a row's recording: batch stores the path as given, from wherever it ran."""
+        given, folder = Path(file), self.path.parent
+        places = (folder / given, given, folder.absolute().parent / given)
+        # os.path.isfile, unlike Path.is_file, takes a name that is too long for an answer of no.
+        return next(filter(os.path.isfile, places), None)
+
+
+def load_table(path: Path) -> StudyTable:
+    with about_file(path):
+        read = read_table(path)
+        if not read.rows:
+            raise InputError("the table has no rows under its headings")
+        if twice := [name for name, count in Counter(read.columns).items() if name and count > 1]:
+            raise InputError(f"more than one column is named {twice[0]!r}: rename one")
+    text = {name: [row[at] for row in read.rows] for at, name in enumerate(read.columns) if name}
+    numbers, headings, notices = {}, {}, list(read.notices)
+    for heading, cells in text.items():
+        values = read.numbers(heading)
+        values = np.where(np.abs(values) < LARGEST_VALUE, values, np.nan)
+        key, found = index_key(heading), int(np.isfinite(values).sum())
+        if key or 2 * found > sum(map(_is_filled, cells)):
+            taken = key in numbers or (key in text and key != heading)
+            key = heading if key is None or taken else key
+            numbers[key], headings[key] = values, heading
+        elif found and fold(heading) not in NOT_INDICES:
+            notices.append(f"{heading} is taken as text, since half or more of it is not numbers")
+    if renamed := [
+        f"{name} as {key}" for key, name in headings.items() if name.lower() != key.lower()
+    ]:
+        notices.append(f"read {listing(renamed)}")
+    if not text:
+        raise InputError(f"{path}: the table has no headings")
+    return StudyTable(path, text, numbers, headings, tuple(notices))
+
+
+def list_tables(folder: Path) -> list[Path]:
+    """The files in a folder that may be tables, by name."""
+    with about_file(folder):
+        return sorted(
+            path
+            for path in folder.iterdir()
+            if path.suffix.lower() in TABLE_SUFFIXES and path.name[0] not in ".~" and path.is_file()
+        )
+
+
+def ordered(cells: Iterable[str]) -> list[str]:
+    """The distinct values as they first come; by number, if only a number tells them apart."""
+    levels = list(dict.fromkeys(filter(None, cells)))
+    if len({re.sub(r"\d+", "0", level) for level in levels}) == 1:
+        levels.sort(key=lambda level: [float(digits) for digits in re.findall(r"\d+", level)])
+    return levels
+
+
+def _is_filled(cell: str) -> bool:
+    return fold(cell) not in _MISSING_WORDS
