@@ -22,9 +22,7 @@ from vfctui.formats.sidecar import Sidecar, load_sidecar, sidecar_path
 from vfctui.workflow.options import Options, default_config
 from vfctui.workflow.rescue import rescued_notices
 
-BEAT_KEYS = tuple(
-    key for key in OPTIONS if key.startswith(("input.", "detector.", "pulse.differentiated"))
-)
+_FINDER_KEYS = {"ecg": ("detector.",), "pulse": ("pulse.differentiated",)}
 _SAME_BEAT_S = 0.2  # a beat this close to the last stored one is that beat
 
 BeatFinder = Callable[[Recording, Settings], Beats]
@@ -121,7 +119,7 @@ def assemble(
     snapshot, saved = sidecar.history.snapshot, sidecar.history.beats()
     if snapshot is None or saved is None:
         beats = find(recording, settings)
-    elif not applies(snapshot, recording, settings):
+    elif not _applies(snapshot, recording, settings):
         beats = find(recording, settings)
         notices.append("the saved edits are not used: they belong to another detector or channel")
     else:
@@ -143,23 +141,24 @@ def assemble(
     )
 
 
+def beat_settings(recording: Recording, settings: Settings) -> dict[str, object]:
+    """The settings that decide where this recording's beats are."""
+    prefixes = ("input.", *_FINDER_KEYS.get(recording.kind, ()))
+    keys = (key for key in OPTIONS if key.startswith(prefixes) and settings.uses(key))
+    return {key: settings.get(key) for key in keys}
+
+
 def take_snapshot(document: Document) -> Snapshot:
-    made_with = {key: document.settings.get(key) for key in BEAT_KEYS}
     recording = document.recording
+    made_with = beat_settings(recording, document.settings)
     return Snapshot(document.beats, made_with, _source(recording), recording.duration_s)
 
 
-def applies(snapshot: Snapshot, recording: Recording, settings: Settings) -> bool:
+def _applies(snapshot: Snapshot, recording: Recording, settings: Settings) -> bool:
     """Whether these settings ask for the beats that the snapshot began with."""
-    changed = [
-        key
-        for key, value in snapshot.made_with.items()
-        if settings.uses(key) and settings.get(key) != value
-    ]
-    if any(key.startswith("input.") for key in changed) and _source(recording) != snapshot.source:
-        return False
-    finder = {"ecg": "detector.", "pulse": "pulse."}.get(recording.kind)
-    return not (finder and any(key.startswith(finder) for key in changed))
+    changed = [key for key, value in snapshot.made_with.items() if settings.get(key) != value]
+    only_input = all(key.startswith("input.") for key in changed)
+    return not changed or (only_input and _source(recording) == snapshot.source)
 
 
 def _source(recording: Recording) -> str:

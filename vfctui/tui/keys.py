@@ -1,0 +1,60 @@
+"""The keys that apply now, for the bottom line, the help and the command palette."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from textual.binding import Binding
+from textual.command import DiscoveryHit, Hit, Hits, Provider
+from textual.dom import DOMNode
+from textual.screen import Screen
+
+
+@dataclass(frozen=True)
+class Shortcut:
+    """One action with all its keys. ``meaning`` is the binding's tooltip, or else its label."""
+
+    keys: tuple[str, ...]
+    binding: Binding
+    owner: DOMNode
+
+    @property
+    def meaning(self) -> str:
+        return self.binding.tooltip or self.binding.description
+
+
+def shortcuts(screen: Screen[Any]) -> list[Shortcut]:
+    """The enabled bindings that have an id or are shown; the screen's come before the app's."""
+    found: dict[tuple[int, str], Shortcut] = {}
+    for owner, binding, enabled, _ in screen.active_bindings.values():
+        if enabled and binding.description and (binding.id or binding.show):
+            action = (id(owner), binding.action)
+            before = found[action].keys if action in found else ()
+            key = binding.key_display or screen.app.get_key_display(binding)
+            keys = tuple(dict.fromkeys((*before, key)))
+            found[action] = Shortcut(keys, found[action].binding if before else binding, owner)
+    return sorted(found.values(), key=lambda shortcut: shortcut.owner is screen.app)
+
+
+class ShortcutCommands(Provider):
+    """Everything that a key can do on this screen, by name."""
+
+    async def discover(self) -> Hits:
+        for name, shortcut in self._named():
+            yield DiscoveryHit(name, self._runner(shortcut))
+
+    async def search(self, query: str) -> Hits:
+        matcher = self.matcher(query)
+        for name, shortcut in self._named():
+            if score := matcher.match(name):
+                yield Hit(score, matcher.highlight(name), self._runner(shortcut))
+
+    def _named(self) -> Iterator[tuple[str, Shortcut]]:
+        for shortcut in shortcuts(self.screen):
+            if shortcut.binding.action != "command_palette":
+                key = shortcut.keys[0].replace("[", "\\[")
+                yield f"{shortcut.meaning}  ({key})", shortcut
+
+    def _runner(self, shortcut: Shortcut) -> partial[Any]:
+        return partial(self.app.run_action, shortcut.binding.action, shortcut.owner)

@@ -1,0 +1,69 @@
+"""What every numbered screen has in common."""
+
+from typing import TYPE_CHECKING, ClassVar
+
+from textual.app import ComposeResult
+from textual.screen import Screen
+
+from vfctui.tui.keys import shortcuts
+from vfctui.tui.widgets.bars import BottomLine, TabBar
+
+if TYPE_CHECKING:
+    from vfctui.tui.app import VfctuiApp
+    from vfctui.tui.workspace import Workspace
+
+SCREENS = ("library", "acquire", "review", "indices", "charts", "study", "settings")
+SMALLEST = (80, 24)
+
+
+class BaseScreen(Screen[None]):
+    """The tabs above and the keys below. It is made once, and kept when another is shown.
+
+    Give each binding an ``id`` such as ``review.delete``, which is how users remap it; a short
+    ``description`` for the bottom line; and a ``tooltip`` for the help and the palette.
+    """
+
+    app: "VfctuiApp"
+
+    HELP = ""  # shown above the keys in the help
+    # Whether the workspace should keep its full analysis up to date while this screen shows.
+    NEEDS_ANALYSIS: ClassVar[bool] = False
+
+    def compose(self) -> ComposeResult:
+        yield TabBar()
+        yield from self.compose_body()
+        yield BottomLine()
+
+    def compose_body(self) -> ComposeResult:
+        yield from ()
+
+    def entered(self) -> None:
+        """The user has switched to this screen. A dialog over it does not count as leaving."""
+
+    def left(self) -> None:
+        """The user has switched to another screen."""
+
+    def show_workspace(self) -> None:
+        """Draw the workspace: called after ``entered``, and at each change while this shows."""
+
+    @property
+    def workspace(self) -> "Workspace":
+        return self.app.workspace
+
+    def on_mount(self) -> None:
+        self.bindings_updated_signal.subscribe(self, lambda _: self.show_bars())
+
+    def on_resize(self) -> None:
+        self.show_bars()
+
+    def show_bars(self) -> None:
+        if not self.query(BottomLine):
+            return
+        width, height = self.app.size
+        tabs = [(self.app.key_of(name), name) for name in SCREENS]
+        self.query_one(TabBar).show_tabs(tabs, self.app.tab)
+        keys = [(s.keys[0], s.binding.description) for s in shortcuts(self) if s.binding.show]
+        message = self.app.message
+        if not message[0] and (width < SMALLEST[0] or height < SMALLEST[1]):
+            message = (f"Too small: vfctui needs {SMALLEST[0]}×{SMALLEST[1]}", "$warning")
+        self.query_one(BottomLine).show_state(keys, message, self.app.work_label, width)

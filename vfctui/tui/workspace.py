@@ -1,0 +1,239 @@
+"""The recording that is open, shared by every screen.
+
+The numerics are imported in the worker that first needs them, so that the app paints at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vfctui.engine.model.progress import Progress
+from vfctui.engine.model.text import plural
+from vfctui.errors import AmbiguousInputError, VfctuiError
+from vfctui.tui.dialogs import (
+    Choice,
+    ChoiceDialog,
+    Field,
+    FormDialog,
+    WaitDialog,
+    confirm_dialog,
+)
+from vfctui.workflow.options import Options
+
+if TYPE_CHECKING:
+    from vfctui.tui.app import VfctuiApp
+    from vfctui.workflow.analysis import Analysis
+    from vfctui.workflow.document import Document
+    from vfctui.workflow.editor import Editor, Sidecar
+
+
+class Workspace:
+    """``analysis`` and ``segment_analyses`` lag behind an edit until ``is_current`` again.
+
+    ``analysis_error`` says why there is no analysis of the open document, if there is none.
+    """
+
+    def __init__(self, app: VfctuiApp, options: Options, folder: Path) -> None:
+        self._app = app
+        self.options = options
+        self.folder = folder
+        self.editor: Editor | None = None
+        self.analysis: Analysis | None = None
+        self.segment_analyses: tuple[Analysis, ...] = ()
+        self.analysis_error = ""
+        self.save_error = ""
+        self._analysed: Document | None = None
+        self._analysing: Document | None = None
+        self._unsaved: list[Editor] = []
+
+    @property
+    def document(self) -> Document | None:
+        return self.editor.document if self.editor else None
+
+    @property
+    def is_current(self) -> bool:
+        return self._analysed is self.document
+
+    def open(
+        self, path: Path | None, show: str | None = "review", answers: Mapping[str, object] = {}
+    ) -> None:
+        """Open a recording, or the demo if there is no path, and switch to a screen.
+
+        ``answers`` settle what the file left unclear, and are saved with it.
+        """
+        old = self.editor
+
+        def work(progress: Progress) -> Editor:
+            from vfctui.workflow.editor import open_editor
+
+            import_module("vfctui.tui.screens.review")
+            if old and not self.save_error:
+                old.save()  # it may be the same file
+            return open_editor(path, self.options, answers, progress)
+
+        def opened(editor: Editor) -> None:
+            if self.editor and not self.editor.is_saved:
+                self._unsaved.append(self.editor)
+            self.editor, self.save_error = editor, ""
+            self.analysis, self.segment_analyses, self.analysis_error = None, (), ""
+            self._changed()
+            if show:
+                self._app.show(show)
+
+        def failed(error: VfctuiError) -> None:
+            if not self._app.tab:
+                self._app.show("library", then=partial(failed, error))
+            elif isinstance(error, AmbiguousInputError) and error.setting:
+                self._ask(error, lambda value: self.open(path, show, {**answers, **value}))
+            else:
+                self._app.fail(error)
+
+        self._app.tasks.run(
+            "open", f"Opening {path.name if path else 'the demo'}", work, opened, failed
+        )
+
+    def reload_if_stale(self) -> None:
+        """Show what another screen or process has saved to the open recording."""
+        if self.editor and self.editor.is_stale():
+            self.open(self.editor.document.path, show=None)
+
+    def change_settings(self, changes: Mapping[str, object], name: str = "") -> None:
+        """Set keys for the open recording as one undoable step; None gives a key its default."""
+        if self.editor:
+            try:
+                self.commit(self.editor.with_settings(changes, name))
+            except VfctuiError as error:
+                self._app.fail(error)
+
+    def use_for_all(self, changes: Mapping[str, object]) -> None:
+        """Set keys for every recording until the app ends, as ``--set`` does. Nothing is saved."""
+        options = self.options.overriding(changes)
+        options.settings()
+        self.options = options
+        if self.editor:
+            self.editor.override(changes)
+            self.commit(self.editor.document.sidecar)
+
+    def commit(self, sidecar: Sidecar, then: Callable[[], object] = lambda: None) -> None:
+        """Apply and save what the editor proposed, asking first if it sets edits aside."""
+        if self.editor and (count := self.editor.edits_set_aside(sidecar)):
+            text = f"This sets aside {plural(count, 'edit')} made by hand. Undo brings them back."
+            dialog = confirm_dialog("Use newly detected beats?", text, "Go on")
+            self._app.ask(dialog, lambda yes: yes and self._apply(sidecar, then))
+        else:
+            self._apply(sidecar, then)
+
+    def keep_analysis_current(self) -> None:
+        document = self.document
+        if document is None or document in (self._analysed, self._analysing):
+            return
+
+        def work(progress: Progress) -> tuple[Analysis | None, tuple[Analysis, ...], str]:
+            from vfctui.workflow.analysis import analyse
+            from vfctui.workflow.segments import named_segments
+
+            try:
+                whole = analyse(document)
+                return (
+                    whole,
+                    tuple(analyse(document, part) for part in named_segments(document)),
+                    "",
+                )
+            except VfctuiError as error:
+                return None, (), error.message
+
+        def done(results: tuple[Analysis | None, tuple[Analysis, ...], str]) -> None:
+            if document is self.document:
+                self.analysis, self.segment_analyses, self.analysis_error = results
+                self._analysed = document
+                self._app.show_workspace()
+            self._analysing = None
+
+        self._analysing = document
+        self._app.tasks.run("analysis", "Analysing", work, done)
+
+    def close(self) -> list[str]:
+        """Save whatever is left, and give a line for each save that failed."""
+        lines = []
+        for editor in (*self._unsaved, *([self.editor] if self.editor else [])):
+            try:
+                editor.save()
+            except VfctuiError as error:
+                lines.append(error.message)
+        return lines
+
+    def _apply(self, sidecar: Sidecar, then: Callable[[], object]) -> None:
+        editor = self.editor
+        if editor is None:
+            return
+        self._app.tasks.cancel("open")  # or an edit made meanwhile would vanish from view
+        if editor.apply_if_quick(sidecar):
+            self._changed()
+            then()
+            return
+        wait = WaitDialog("Please wait", "Finding the beats again…")
+
+        def done(document: Document) -> None:
+            editor.document = document
+            wait.answer(None)
+            self._changed()
+            then()
+
+        def failed(error: VfctuiError) -> None:
+            wait.answer(None)
+            self._app.fail(error)
+
+        self._app.push_screen(wait, lambda _: self._app.tasks.cancel(f"rebuild {id(wait)}"))
+        work = partial(editor.build, sidecar)
+        self._app.tasks.run(f"rebuild {id(wait)}", "Finding beats", work, done, failed)
+
+    def _changed(self) -> None:
+        self._save()
+        self._app.show_workspace()
+
+    def _save(self, overrule: bool = False) -> None:
+        editor = self.editor
+        if editor is None or editor.is_saved:
+            return
+
+        def saved(notice: str) -> None:
+            self.save_error = ""
+            self._app.show_workspace()
+            if notice:
+                self._app.notify(notice, severity="warning")
+
+        self._app.tasks.run(
+            f"save {id(editor)}", "", lambda _: editor.save(overrule), saved, self._not_saved
+        )
+
+    def _not_saved(self, error: VfctuiError) -> None:
+        from vfctui.workflow.saving import ConflictError
+
+        is_news, self.save_error = error.message != self.save_error, error.message
+        self._app.show_workspace()
+        if is_news and isinstance(error, ConflictError) and self.document:
+            choices = [
+                Choice(partial(self.open, self.document.path), "Load the other version", "l"),
+                Choice(partial(self._save, True), "Save mine, and keep the other one aside", "m"),
+            ]
+            self._app.ask(ChoiceDialog(error.title, choices, error.message), lambda act: act())
+        elif is_news:
+            self._app.fail(error)
+
+    def _ask(
+        self, error: AmbiguousInputError, retry: Callable[[Mapping[str, object]], object]
+    ) -> None:
+        def answer(value: str) -> Mapping[str, object]:
+            self.options.overriding({error.setting: value}).settings()
+            return {error.setting: value}
+
+        if error.choices:
+            choices = [Choice(answer(choice), choice) for choice in error.choices]
+            self._app.ask(ChoiceDialog(error.title, choices, error.message), retry)
+        else:
+            form = FormDialog(error.title, [Field(error.setting)], answer, error.message)
+            self._app.ask(form, retry)
