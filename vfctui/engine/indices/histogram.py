@@ -45,7 +45,7 @@ class Histogram:
 
     @property
     def upper_ms(self) -> Floats:
-        return self.numbers * self.bin_ms
+        return np.asarray(self.numbers * self.bin_ms)
 
     @property
     def centres_ms(self) -> Floats:

@@ -21,7 +21,14 @@ from vfctui.engine.settings import Settings
 from vfctui.engine.spectra.bands import measure_band
 from vfctui.engine.spectra.estimate import estimate
 from vfctui.engine.spectra.lomb import lomb_spectrum
-from vfctui.engine.spectra.resample import LONGEST_BRIDGE_S, bridged, missing_s, resample
+from vfctui.engine.spectra.resample import (
+    LONGEST_BRIDGE_S,
+    STANDARD_RATE_HZ,
+    bridged,
+    missing_s,
+    power_unit,
+    resample,
+)
 
 _POWERS = ("vlf", "lf", "hf", "total_power")
 _BALANCE = ("lf_hf", "lf_nu", "hf_nu")
@@ -53,10 +60,12 @@ def measure(source: Source) -> Findings:
             values |= absent(keys[1:], "no power in the band" if spread(nn.rr_ms) else NO_VARIATION)
     values |= _balance(values["lf"], values["hf"])
     values = {key: values[key] for key in KEYS}
+    unit = power_unit(settings.resample.method if settings.uses("resample.method") else "")
+    units = dict.fromkeys(_POWERS, unit)
     if spectrum is None:
-        return Findings(values)
-    notices = _gap_notices(source.nn, nn, settings) + _resolution_notices(nn, settings)
-    return Findings(values, notices, dict.fromkeys(_POWERS, spectrum.unit), {"rr": spectrum})
+        return Findings(values, units=units)
+    notices = _gap_notices(source.nn, nn) + _resolution_notices(nn, settings)
+    return Findings(values, notices, units, {"rr": spectrum})
 
 
 def _band_edges(settings: Settings) -> dict[str, tuple[float, float]]:
@@ -77,8 +86,8 @@ def _spectrum(nn: Series, source: Source) -> Spectrum:
     if settings.spectrum.method == "lomb":
         spectrum = lomb_spectrum(nn, settings.detrend, max(settings.bands.hf[1], _LOMB_TOP_HZ))
     else:
-        standard = nn is source.nn and settings.resample == type(settings.resample)()
         method, rate_hz = settings.resample.method, settings.resample.rate_hz
+        standard = nn is source.nn and (method, rate_hz) == ("spline", STANDARD_RATE_HZ)
         even = source.even if standard else resample(nn, method, rate_hz)
         spectrum = estimate(even, settings.spectrum, settings.detrend)
     if np.ptp(nn.rr_ms) < NEGLIGIBLE_MS:
@@ -101,7 +110,7 @@ def _balance(lf: float | str, hf: float | str) -> Values:
     }
 
 
-def _gap_notices(given: Series, used: Series, settings: Settings) -> tuple[str, ...]:
+def _gap_notices(given: Series, used: Series) -> tuple[str, ...]:
     bridged_s = float(missing_s(used)[bridged(used)].sum())
     covered_s = float(used.rr_ms.sum()) / 1000 + bridged_s
     notices = []
@@ -111,10 +120,9 @@ def _gap_notices(given: Series, used: Series, settings: Settings) -> tuple[str, 
             f"longer than {LONGEST_BRIDGE_S:g} s"
         )
     if bridged_s > _MUCH_BRIDGED * covered_s:
-        effect = "spreads power across the bands" if _is_lomb(settings) else "lowers HF"
         notices.append(
-            f"short gaps take {100 * bridged_s / covered_s:.0f} % of the spectrum's time, "
-            f"which {effect}"
+            f"the spectrum bridges short gaps for {100 * bridged_s / covered_s:.0f} % of its time, "
+            "so the powers are less certain"
         )
     return tuple(notices)
 
@@ -135,7 +143,3 @@ def _resolution_notices(nn: Series, settings: Settings) -> tuple[str, ...]:
                 f"below {lowest_hz:.2g} Hz"
             )
     return tuple(notices)
-
-
-def _is_lomb(settings: Settings) -> bool:
-    return settings.spectrum.method == "lomb"

@@ -12,7 +12,7 @@ class ResampleSettings:
     method: str = option(
         "spline",
         "text",
-        "How intervals become an evenly sampled series",
+        "How intervals become an evenly sampled series; plain berger gives a rate, not ms",
         choices=("spline", "linear", "berger", "berger-ms"),
         used_with=_EVEN_GRID,
     )
@@ -26,18 +26,22 @@ class DetrendSettings:
     method: str = option(
         "mean",
         "text",
-        "Trend removed before the spectrum; priors is smoothness priors",
+        "Trend removed before the spectrum: none (only the overall mean), each window's mean "
+        "or line, or smoothness priors",
         choices=("none", "mean", "linear", "priors"),
     )
     lambda_: float = option(
         500.0,
         "number",
-        "Smoothness of the trend",
+        "Smoothness of the trend, as at 4 Hz; 500 cuts at about 0.035 Hz",
         limits=(1, 1e5),
         used_with=("detrend.method", "priors"),
     )
     all_indices: bool = option(
-        False, "flag", "Remove the trend for the time-domain and non-linear indices too"
+        False,
+        "flag",
+        "Remove the trend for the time-domain and non-linear indices too",
+        used_with=("detrend.method", "linear", "priors"),
     )
 
 

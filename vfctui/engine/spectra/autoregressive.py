@@ -17,7 +17,7 @@ def ar_density(values: Floats, weight: float, rate_hz: float, order: int) -> tup
     polynomial, error = _levinson_durbin(covariances)
     points = _points_to_resolve(polynomial)
     density = 2 * error / rate_hz / np.abs(np.fft.rfft(polynomial, points)) ** 2
-    return np.fft.rfftfreq(points, 1 / rate_hz), density
+    return np.arange(len(density), dtype=np.float64) * rate_hz / points, density
 
 
 def _levinson_durbin(covariances: Floats) -> tuple[Floats, float]:

@@ -4,6 +4,7 @@ Every analysis needs it, and importing scipy.linalg takes longer than solving a 
 """
 
 from array import array
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -17,11 +18,12 @@ def solve_banded(diagonal: Floats, first: Floats, second: Floats, right: Floats)
     have one length, and entries that would lie outside the matrix have no effect.
     """
     nears, fars, scaled = array("d"), array("d"), array("d")
+    rows: Iterable[tuple[float, ...]] = zip(
+        diagonal.data, first.data, second.data, right.data, strict=True
+    )
     # What the two rows above leave to be subtracted from this row, and from the next.
     pivot_due = pivot_next = band_due = value_due = value_next = 0.0
-    for pivot, band, outer, value in zip(
-        diagonal.data, first.data, second.data, right.data, strict=True
-    ):
+    for pivot, band, outer, value in rows:
         pivot, band, value = pivot - pivot_due, band - band_due, value - value_due
         near, far = band / pivot, outer / pivot
         pivot_due, pivot_next, band_due = pivot_next + near * band, far * outer, near * outer

@@ -61,7 +61,8 @@ def estimate(series: EvenSeries, settings: SpectrumSettings, detrend: DetrendSet
             energy += float(window @ window)
     power[1 : (points + 1) // 2] *= 2
     density = power / (energy * rate_hz) if energy else power
-    return Spectrum(np.fft.rfftfreq(points, 1 / rate_hz), density, series.power_unit)
+    frequencies_hz = np.arange(len(density), dtype=np.float64) * rate_hz / points
+    return Spectrum(frequencies_hz, density, series.power_unit)
 
 
 def taper(name: str, length: int) -> Floats:

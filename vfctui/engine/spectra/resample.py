@@ -43,12 +43,14 @@ def bridged(nn: Series) -> Mask:
     return joined
 
 
-def resample(nn: Series, method: str = "spline", rate_hz: float = STANDARD_RATE_HZ) -> EvenSeries:
-    """The intervals from the end of the first to the end of the last, by a ``resample.method``.
+def power_unit(method: str) -> str:
+    """Plain ``berger`` gives a rate in beats a second; the other methods give milliseconds."""
+    return "Hz²" if method == "berger" else "ms²"
 
-    Plain ``berger`` gives a rate in beats a second; the others give milliseconds.
-    """
-    unit = "Hz²" if method == "berger" else "ms²"
+
+def resample(nn: Series, method: str = "spline", rate_hz: float = STANDARD_RATE_HZ) -> EvenSeries:
+    """The intervals from the end of the first to the end of the last, by a ``resample.method``."""
+    unit = power_unit(method)
     if len(nn) < 2:
         return EvenSeries(0.0, rate_hz, np.empty(0), unit)
     start_s = float(nn.times_s[0])
