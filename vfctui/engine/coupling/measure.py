@@ -19,6 +19,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from vfctui.engine.coupling import breathing, coherence
+from vfctui.engine.coupling.breaths import counted_rate_hz
 from vfctui.engine.coupling.powers import band_powers
 from vfctui.engine.coupling.series import (
     SAMPLE_S,
@@ -113,7 +114,9 @@ class _Coupling:
     def add_respiration(self, respiration: Signal) -> None:
         parts = [respiration_on_grid(respiration, stretch) for stretch in self.stretches]
         self._add_series("respiration", parts, "a.u.²")
-        self._add_rate(breathing.breathing_rate_hz(_joined(parts)), "the respiration channel")
+        values = _joined(parts)
+        rate_hz = breathing.breathing_rate_hz(values) or counted_rate_hz(values)
+        self._add_rate(rate_hz, "the respiration channel")
 
     def add_breathing_from(self, ecg: Signal, has_belt: bool) -> None:
         normal_s = normal_beat_times_s(self.beats, self.nn)

@@ -19,7 +19,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vfctui.engine.detection.peaks import (
+from vfctui.engine.detection.humps import (
     LEVEL_REACH_S,
     local_maxima,
     overshadowed,

@@ -21,7 +21,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vfctui.engine.detection.peaks import (
+from vfctui.engine.detection.humps import (
     LEVEL_REACH_S,
     local_maxima,
     overshadowed,
