@@ -81,7 +81,7 @@ def figure_svg(figure: Figure, width: int = 680, height: int = 240) -> str:
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" role="img"'
         f' {_FONT} fill="{_INK}" stroke-linejoin="round">',
         f"<title>{_escaped(figure.title)}</title>",
-        *_axes(figure, scene, frame),
+        *_axes(scene, frame),
         *(_shape(shape, frame) for shape in sorted(scene.shapes, key=lambda s: s.role != "guide")),
         *_notes(scene, frame),
         *_legend(legend, width - _RIGHT),
@@ -99,7 +99,7 @@ def _text(x: float, y: float, text: str, attributes: str = "") -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}"{attributes}>{_escaped(text)}</text>'
 
 
-def _axes(figure: Figure, scene: Scene, frame: _Frame) -> list[str]:
+def _axes(scene: Scene, frame: _Frame) -> list[str]:
     middle, end = ' text-anchor="middle"', ' text-anchor="end"'
     across = [(frame.left + place * frame.width, label) for place, label in scene.x_ticks]
     up = [(frame.bottom - place * frame.height, label) for place, label in scene.y_ticks]
@@ -114,11 +114,11 @@ def _axes(figure: Figure, scene: Scene, frame: _Frame) -> list[str]:
         f'<path d="{rulers}" fill="none" stroke="{_INK}" stroke-width="0.7"/>',
         *(_text(x, frame.bottom + 14, label, middle) for x, label in across),
         *(_text(frame.left - 5, y + 3.5, label, end) for y, label in up),
-        _text(frame.left + frame.width / 2, frame.bottom + 29, figure.x.label, middle),
+        _text(frame.left + frame.width / 2, frame.bottom + 29, scene.x_label, middle),
         _text(
             -frame.top - frame.height / 2,
             label_x,
-            figure.y.label,
+            scene.y_label,
             middle + ' transform="rotate(-90)"',
         ),
     ]

@@ -28,7 +28,8 @@ class Layer:
 class Axis:
     """``label`` includes the unit. Without ``limits`` or ``ticks``, the data decide them.
 
-    ``values`` says how ticks are chosen and written: clock values are seconds, shown as m:ss.
+    ``values`` says how ticks are chosen and written. Clock values are seconds; they are shown as
+    m:ss or h:mm:ss, and that unit is added to the label.
     """
 
     label: str

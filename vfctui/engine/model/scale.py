@@ -16,8 +16,11 @@ _LARGEST = 1e100  # anything beyond counts as infinite, so that no span or produ
 _NARROWEST = 1e-9  # of the values' size: a narrower span is float error, and has no distinct ticks
 _MARGIN = 0.04  # of the span, so that no point lies on the frame
 _MOST_DECADES = 8  # a density falls to rounding noise, which would flatten the rest of a log axis
-_CLOCK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800)
-_CLOCK_STEPS_S_LONG = tuple(3600 * hours for hours in (1, 2, 3, 4, 6, 12, 24, 48, 96, 192))
+_HOUR_S = 3600
+_CLOCK_STEPS_S = (
+    *(1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800),
+    *(_HOUR_S * hours for hours in (1, 2, 3, 4, 6, 12, 24, 48, 96, 192)),
+)
 _LOG_MANTISSAS = ((1, 2, 3, 4, 5, 6, 8), (1, 2, 5), (1, 3))
 
 
@@ -48,6 +51,18 @@ class Scale:
         """In the axis' own unit."""
         return (10**self.low, 10**self.high) if self.axis.log else (self.low, self.high)
 
+    @property
+    def label(self) -> str:
+        if self.axis.values != "clock":
+            return printable(self.axis.label)
+        unit = ("h:min:s" if self.high >= _HOUR_S else "min:s") if self._is_clock else "s"
+        return f"{printable(self.axis.label)} ({unit})"
+
+    @property
+    def _is_clock(self) -> bool:
+        readable = not self.axis.log and self.low >= 0 and self.high <= 2 * _CLOCK_STEPS_S[-1]
+        return self.axis.values == "clock" and readable
+
     def place(self, values: ArrayLike) -> Floats:
         """0 at the low limit and 1 at the high one; NaN for what cannot be drawn."""
         return (_drawn(values, self.axis.log) - self.low) / (self.high - self.low)
@@ -60,7 +75,7 @@ class Scale:
         elif self.axis.log and len(values := _log_values(self.low, self.high, most)) >= 2:
             ticks = [(value, _power_label(value)) for value in values]
         else:
-            ticks = _linear_ticks(*self.limits, most, self.axis.values)
+            ticks = _linear_ticks(*self.limits, most, self.axis.values == "whole", self._is_clock)
         places = self.place([value for value, _ in ticks])
         return tuple(
             (min(max(place, 0.0), 1.0), label)
@@ -99,14 +114,13 @@ def _multiples(low: float, high: float, step: float) -> range:
     return range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
 
 
-def _linear_ticks(low: float, high: float, most: int, values: str) -> list[Tick]:
+def _linear_ticks(low: float, high: float, most: int, whole: bool, clock: bool) -> list[Tick]:
     decade = 10.0 ** math.floor(math.log10((high - low) / most))
     steps = [decade * factor for factor in (1, 2, 5, 10, 20, 50)]
-    if values == "whole":
+    if whole:
         steps = [max(step, 1.0) for step in steps]
-    clock = values == "clock" and low >= 0 and high <= _CLOCK_STEPS_S_LONG[-1] * 2
     if clock:
-        steps = [*(step for step in steps if step < 1), *_CLOCK_STEPS_S, *_CLOCK_STEPS_S_LONG]
+        steps = [*(step for step in steps if step < 1), *_CLOCK_STEPS_S]
     chosen = next(i for i, step in enumerate(steps) if len(_multiples(low, high, step)) <= most + 1)
     if len(_multiples(low, high, steps[chosen])) < 2:  # a lone tick gives no scale
         chosen = max(chosen - 1, 0)
@@ -114,7 +128,7 @@ def _linear_ticks(low: float, high: float, most: int, values: str) -> list[Tick]
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
     marked = [multiple * step for multiple in _multiples(low, high, step)]
     if clock:
-        return [(value, _clock_label(value, decimals, hours=high >= 3600)) for value in marked]
+        return [(value, _clock_label(value, decimals, hours=high >= _HOUR_S)) for value in marked]
     size = max(abs(low), abs(high))
     if 1e-4 <= size < 1e7:
         return [(value, f"{value:.{decimals}f}") for value in marked]

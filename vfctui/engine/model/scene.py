@@ -44,6 +44,8 @@ class Scene:
     gutter: int
     columns: int
     rows: int
+    x_label: str
+    y_label: str
     x_ticks: tuple[Tick, ...]
     y_ticks: tuple[Tick, ...]
     shapes: tuple[Shape, ...]
@@ -85,7 +87,8 @@ def prepare(figure: Figure, columns: int, rows: int, dots_per_cell: tuple[int, i
     dots = (columns * dots_per_cell[0], rows * dots_per_cell[1])
     shapes = tuple(_shape(layer, x, y, dots) for layer in figure.layers)
     notes = _placed_notes(figure.notes, x, y, columns, rows)
-    return Scene(gutter, columns, rows, _x_ticks(x, columns), y_ticks, shapes, notes)
+    x_ticks = _x_ticks(x, columns)
+    return Scene(gutter, columns, rows, x.label, y.label, x_ticks, y_ticks, shapes, notes)
 
 
 def _widest(ticks: tuple[Tick, ...]) -> int:

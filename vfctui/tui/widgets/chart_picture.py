@@ -44,15 +44,14 @@ def _drawn(figure: Figure, width: int, rows: int, ascii_only: bool) -> list[Line
     dots_per_cell = (1, 1) if ascii_only else (2, 4)
     scene = prepare(figure, width - FRAME_COLUMNS, rows, dots_per_cell)
     markers = choose_markers(scene, ascii_only)
-    heading = _heading(printable(figure.y.label), scene, markers, width)[: max(rows // 3, 1)]
+    heading = _heading(scene, markers, width)[: max(rows // 3, 1)]
     if len(heading) > 1:
         scene = prepare(figure, width - FRAME_COLUMNS, rows - len(heading) + 1, dots_per_cell)
-    x_label = printable(figure.x.label)
-    indent = max(scene.gutter + 1 + (scene.columns - text_width(x_label)) // 2, 0)
-    return [*heading, *plot(scene, markers, ascii_only), [(" " * indent + x_label, None)]]
+    indent = max(scene.gutter + 1 + (scene.columns - text_width(scene.x_label)) // 2, 0)
+    return [*heading, *plot(scene, markers, ascii_only), [(" " * indent + scene.x_label, None)]]
 
 
-def _heading(y_label: str, scene: Scene, markers: list[Marker], width: int) -> list[Line]:
+def _heading(scene: Scene, markers: list[Marker], width: int) -> list[Line]:
     """The legend shares the y label's line if it fits there, and otherwise goes above it."""
     entries: dict[str, Line] = {
         shape.label: [(marker.sample, shape.role), (f" {shape.label}", None)]
@@ -65,7 +64,7 @@ def _heading(y_label: str, scene: Scene, markers: list[Marker], width: int) -> l
             legend[-1] += [(_GAP, None), *entry]
         else:
             legend.append(entry)
-    label: Line = [(y_label, None)]
+    label: Line = [(scene.y_label, None)]
     if len(legend) == 1 and (free := width - _width(label + legend[0])) > len(_GAP):
         plot_width = scene.gutter + scene.columns + FRAME_COLUMNS
         return [[*label, (" " * max(free - width + plot_width, len(_GAP) + 1), None), *legend[0]]]

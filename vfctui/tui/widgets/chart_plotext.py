@@ -27,6 +27,10 @@ _ROLES: tuple[Role, ...] = get_args(Role)
 _FIRST_COLOUR = 16  # roles travel through plotext as palette numbers, and the theme colours them
 _COLOUR = re.compile(r"\x1b\[(?:38;5;(\d+)|[\d;]*)m")
 _ASCII_FRAME = str.maketrans("─│┌┐└┘┤┬", "-|++++++")
+_STOCK = {"fill": ("hd", *"#=%@"), "line": ("braille", "hd", *"•+o"), "points": tuple("•o+◊")}
+_ASCII_STOCK = {"fill": tuple("#@&$"), "line": tuple("*o+~"), "points": tuple("*o+@")}
+# A band looks the same in every chart: its marker, and its ASCII one.
+_BANDS: dict[Role, str] = {"vlf": "░:", "lf": "█%", "hf": "▒="}
 _DOTS = {"braille": (2, 4), "hd": (2, 2)}
 _MOST_BOLD_POINTS = 100  # fewer braille dots than this are hard to find on a screen
 _GUIDE_SPACING_DOTS = 2
@@ -42,14 +46,10 @@ class Marker:
 
 def choose_markers(scene: Scene, ascii_only: bool) -> list[Marker]:
     """A marker for each shape. Shapes of different roles differ without their colours."""
-    if ascii_only:
-        stock = {"fill": list("#=%:@"), "line": list("*o+~"), "points": list("*o+@")}
-    else:
-        stock = {"fill": ["hd", *"▒░▓#"], "line": ["braille", "hd", *"•+o"], "points": list("•o+◊")}
-        if any(shape.style == "area" for shape in scene.shapes):
-            stock["fill"] = list("░█▒▓#")
-        if any(s.style == "points" and len(s.path) > _MOST_BOLD_POINTS for s in scene.shapes[:1]):
-            stock["points"].insert(0, "braille")
+    stock = dict(_ASCII_STOCK if ascii_only else _STOCK)
+    first = scene.shapes[0]
+    if first.style == "points" and len(first.path) > _MOST_BOLD_POINTS and not ascii_only:
+        stock["points"] = ("braille", *stock["points"])
     given: dict[tuple[str, Role], Marker] = {}
     for shape in scene.shapes:
         kind = _kind(shape)
@@ -67,11 +67,13 @@ def _kind(shape: Shape) -> str:
 def _marker(kind: str, role: Role, code: str, ascii_only: bool) -> Marker:
     if (kind, role) == ("line", "guide"):
         return Marker(".", "..") if ascii_only else Marker("braille", "⠂⠂")
+    if kind == "fill" and role in _BANDS:
+        code = _BANDS[role][ascii_only]
     if kind == "points":
         code = "x" if role == "artefact" else code
         return Marker(code, "⠪" if code == "braille" else code)
-    samples = {"braille": "⠒", "hd": "█" if kind == "fill" else "▄"}
-    return Marker(code, 2 * samples.get(code, code))
+    samples = {"braille": "⠒⠒", "hd": "▄▄" if kind == "line" else "▟█"}
+    return Marker(code, samples.get(code, 2 * code))
 
 
 def plot(scene: Scene, markers: list[Marker], ascii_only: bool) -> list[list[Piece]]:
@@ -84,10 +86,8 @@ def plot(scene: Scene, markers: list[Marker], ascii_only: bool) -> list[list[Pie
     for name, ticks in (("x", scene.x_ticks), ("y", scene.y_ticks)):
         ruler = figure.ruler(name).lim(0, 1).alignment(lim="edge")
         ruler.ticks([place for place, _ in ticks], [label for _, label in ticks])
-    guides_first = sorted(
-        zip(scene.shapes, markers, strict=True), key=lambda s: s[0].role != "guide"
-    )
-    for shape, marker in guides_first:
+    marked = reversed(list(zip(scene.shapes, markers, strict=True)))
+    for shape, marker in sorted(marked, key=lambda pair: _depth(pair[0])):
         across, up = _DOTS.get(marker.code, (1, 1))
         _draw(figure, shape, marker.code, (scene.columns * across, scene.rows * up))
     for note in scene.notes:
@@ -96,6 +96,15 @@ def plot(scene: Scene, markers: list[Marker], ascii_only: bool) -> list[list[Pie
     if ascii_only:
         text = text.translate(_ASCII_FRAME)
     return [_pieces(line) for line in text.rstrip("\n").split("\n")]
+
+
+def _depth(shape: Shape) -> int:
+    """A cell holds one shape. Sparser kinds go on top; within a kind, the earlier layer does."""
+    if shape.role == "guide":
+        return 0
+    if shape.style == "points":
+        return 1 if len(shape.path) > _MOST_BOLD_POINTS and shape.role == "trace" else 3
+    return 2 if shape.style == "line" else 1
 
 
 def _pixel(role: Role) -> Any:
