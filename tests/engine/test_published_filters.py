@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 
 from vfctui.engine.filters.apply import apply_filter
 from vfctui.engine.filters.lipponen import classify, lipponen_filter
-from vfctui.engine.filters.rolling import rolling_quantiles
 from vfctui.engine.model.beats import Beats, Flag
 from vfctui.engine.model.series import Series, Status
 from vfctui.engine.settings.filtering import FilterSettings
@@ -150,14 +149,6 @@ def test_lipponen_finds_the_same_missed_and_extra_beats_as_neurokit():
     assert len(theirs["missed"]) == len(theirs["extra"]) == 2
     assert (np.flatnonzero(ours.missed) + 1).tolist() == list(theirs["missed"])
     assert (np.flatnonzero(ours.extra) + 1).tolist() == list(theirs["extra"])
-
-
-def test_rolling_quantiles_are_numpys_in_every_window():
-    values = np.random.default_rng(3).normal(size=9000)
-    found = rolling_quantiles(values, 91, (0.25, 0.75))
-    for centre, start in ((0, 0), (45, 0), (46, 1), (8500, 8455), (8999, 8909)):
-        expected = np.quantile(values[start : start + 91], (0.25, 0.75))
-        assert found[:, centre] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("method", PUBLISHED)

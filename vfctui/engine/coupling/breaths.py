@@ -9,7 +9,7 @@ from vfctui.engine.model.arrays import Floats, true_runs
 from vfctui.engine.spectra.resample import STANDARD_RATE_HZ
 
 _DEPTH = 0.3  # of the upper quartile of the swings between neighbouring extremes
-_FEWEST_BREATHS = 20
+_FEWEST_BREATHS = 30
 _SHORTEST_S, _LONGEST_S = 2.0, 14.0  # of the median breath; noise and drift give a shorter one
 _WIDEST_QUARTILES = 0.5  # their distance over the median breath; that of drift is wider
 

@@ -27,11 +27,11 @@ from vfctui.engine.detection.humps import (
     usual_height,
 )
 from vfctui.engine.detection.slow_wave import SlowWave, read_slow_wave
-from vfctui.engine.filters.rolling import rolling_median
 from vfctui.engine.model.arrays import Floats, Ints, Mask, merge_spans, overlaps
 from vfctui.engine.model.beats import Beats, Flag
 from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.signal import Signal
+from vfctui.engine.running import running_quantile
 
 _RATE_HZ = 100.0
 _LOWEST_RATE_HZ = 8.0  # below this a pulse's rise falls between two samples
@@ -133,7 +133,7 @@ def _in_chunk(
     offsets, peaks = parabola_top(slope[at - 1], slope[at], slope[at + 1])
     times_s = wave.time_s(at + offsets)
     likeness = _likeness(slope, at, wave.fs_hz)
-    noisy = rolling_median(likeness, _NEIGHBOURS) < _ALIKE
+    noisy = running_quantile(likeness, _NEIGHBOURS) < _ALIKE
     # Both intervals of a pulse in noise go, but not the sound ones beyond them.
     reach_s = np.column_stack([np.r_[times_s[0], times_s[:-1]], np.r_[times_s[1:], times_s[-1]]])
     unusable_s = np.clip(np.concatenate([dead_s, reach_s[noisy]]), start_s, end_s)

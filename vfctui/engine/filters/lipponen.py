@@ -22,10 +22,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vfctui.engine.filters.rolling import rolling_median, rolling_quantiles
 from vfctui.engine.model.arrays import Floats, Mask
 from vfctui.engine.model.series import Series, Status, Verdict
 from vfctui.engine.model.text import plural
+from vfctui.engine.running import running_quantile
 from vfctui.engine.settings.filtering import FilterSettings
 
 # Lipponen and Tarvainen 2019.
@@ -73,7 +73,7 @@ def lipponen_filter(series: Series, settings: FilterSettings, *, signed: bool = 
 def classify(series: Series, *, signed: bool = True) -> Artefacts:
     """The artefacts of a series that has a successive difference; no interval is in two."""
     rr_ms, next_follows = series.rr_ms, np.r_[series.follows[1:], False]
-    median_ms = rolling_median(rr_ms, _MEDIAN_BEATS)
+    median_ms = running_quantile(rr_ms, _MEDIAN_BEATS)
     # A short interval can only fall so far below the median, so its distance counts double.
     distance_ms = (rr_ms - median_ms) * np.where(rr_ms < median_ms, 2, 1)
     tolerance_ms = _threshold_ms(distance_ms, signed)
@@ -103,9 +103,8 @@ def classify(series: Series, *, signed: bool = True) -> Artefacts:
 
 
 def _threshold_ms(values_ms: Floats, signed: bool) -> Floats:
-    lower, upper = rolling_quantiles(
-        values_ms if signed else np.abs(values_ms), _THRESHOLD_BEATS, (0.25, 0.75)
-    )
+    values_ms = values_ms if signed else np.abs(values_ms)
+    lower, upper = (running_quantile(values_ms, _THRESHOLD_BEATS, share) for share in (0.25, 0.75))
     return np.asarray(np.maximum(_QUARTILE_DEVIATIONS * (upper - lower) / 2, _FLOOR_MS))
 
 

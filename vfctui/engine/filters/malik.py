@@ -11,9 +11,9 @@ Departures:
 
 import numpy as np
 
-from vfctui.engine.filters.rolling import rolling_median
 from vfctui.engine.model.arrays import round_ms
 from vfctui.engine.model.series import Series, Status, Verdict
+from vfctui.engine.running import running_quantile
 from vfctui.engine.settings.filtering import FilterSettings
 
 _MEDIAN_BEATS = 11
@@ -24,6 +24,8 @@ def malik_filter(series: Series, settings: FilterSettings) -> Verdict:
     rr_ms = series.rr_ms
     if not series:
         return Verdict(np.empty(0, dtype=np.uint8))
-    previous_ms = np.where(series.follows, np.roll(rr_ms, 1), rolling_median(rr_ms, _MEDIAN_BEATS))
+    previous_ms = np.where(
+        series.follows, np.roll(rr_ms, 1), running_quantile(rr_ms, _MEDIAN_BEATS)
+    )
     abnormal = round_ms(np.abs(rr_ms - previous_ms)) > round_ms(settings.r * previous_ms)
     return Verdict(np.where(abnormal, Status.REMOVED, Status.KEPT).astype(np.uint8))
