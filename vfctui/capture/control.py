@@ -1,0 +1,152 @@
+"""How other processes find a recorder, read its status and ask it to stop.
+
+Each recorder keeps one status file, locked for as long as it lives: the system drops the lock
+however it dies, and no process number is ever trusted. The files are in the user's state folder,
+since the runtime folder is wiped when the user logs out, which a recording outlives.
+"""
+
+import json
+import os
+import secrets
+import sys
+import time
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+
+import platformdirs
+
+from vfctui.engine.model.recorder import KILLED, RecorderStatus
+from vfctui.errors import OutputError, about_file
+
+FORMAT = 1
+
+_PRIVATE_FOLDER, _PRIVATE_FILE = 0o700, 0o600
+_RECORD_BYTES = 4096  # taken at once and rewritten in place, so a full disk can still be reported
+_LOCKED_BYTE = 1 << 30  # a Windows lock keeps readers out, so it lies far past the content
+_READ_TRIES = 3  # a read may meet a write
+_KEEP_ENDED_S = 60.0
+
+
+@dataclass(frozen=True)
+class Handle:
+    """A recorder, from outside."""
+
+    path: Path
+
+    @property
+    def stop_path(self) -> Path:
+        return self.path.with_suffix(".stop")
+
+    def status(self) -> RecorderStatus | None:
+        """None if it has not spoken yet, or its file is gone."""
+        for _ in range(_READ_TRIES):
+            with suppress(OSError, ValueError, TypeError, KeyError), self.path.open("rb") as file:
+                said = bool(os.fstat(file.fileno()).st_size)
+                alive = not said or _is_locked(file.fileno())  # before reading: it may end between
+                status = _decode(file.read())
+                return status if alive or not status.running else replace(status, state=KILLED)
+        return None
+
+    def ask_to_stop(self) -> None:
+        with about_file(self.stop_path, OutputError):
+            self.stop_path.touch(_PRIVATE_FILE)
+
+
+class Post:
+    """A recorder's own end. Nothing that goes wrong here may stop a recording."""
+
+    def __init__(self, handle: Handle | None) -> None:
+        self._handle, self._size = handle, _RECORD_BYTES
+        self._descriptor: int | None = None
+        if handle:
+            with suppress(OSError):
+                flags = os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+                self._descriptor = os.open(handle.path, flags, _PRIVATE_FILE)
+                _lock(self._descriptor)
+
+    @property
+    def reachable(self) -> bool:
+        return self._descriptor is not None
+
+    @property
+    def stop_requested(self) -> bool:
+        return self._handle is not None and os.path.lexists(self._handle.stop_path)
+
+    def publish(self, status: RecorderStatus) -> None:
+        if self._descriptor is not None:
+            record = json.dumps({"format": FORMAT, **asdict(status)}).encode().ljust(self._size)
+            self._size = len(record)
+            with suppress(OSError):
+                os.lseek(self._descriptor, 0, os.SEEK_SET)
+                os.write(self._descriptor, record)
+
+    def close(self) -> None:
+        """The status file stays, to tell how the recording ended."""
+        if self._handle and self._descriptor is not None:
+            os.close(self._descriptor)
+            with suppress(OSError):
+                self._handle.stop_path.unlink()
+
+
+def control_folder() -> Path:
+    return platformdirs.user_state_path("vfctui", appauthor=False) / "recorders"
+
+
+def new_handle() -> Handle:
+    """A place for one more recorder. Those that ended a while ago are forgotten."""
+    folder = control_folder()
+    with about_file(folder, OutputError):
+        folder.mkdir(_PRIVATE_FOLDER, parents=True, exist_ok=True)
+        folder.chmod(_PRIVATE_FOLDER)
+    for handle, status in recorders():
+        with suppress(OSError):
+            if not status.running and time.time() - handle.path.stat().st_mtime > _KEEP_ENDED_S:
+                handle.stop_path.unlink(missing_ok=True)
+                handle.path.unlink()
+    return Handle(folder / f"{time.time_ns():020d}-{secrets.token_hex(4)}.json")
+
+
+def recorders() -> list[tuple[Handle, RecorderStatus]]:
+    """This user's recorders, running or lately ended, oldest first."""
+    handles = map(Handle, sorted(control_folder().glob("*.json")))
+    return [(handle, status) for handle in handles if (status := handle.status())]
+
+
+def _decode(record: bytes) -> RecorderStatus:
+    tree = json.loads(record)
+    known = {one.name: tree[one.name] for one in fields(RecorderStatus) if one.name in tree}
+    warnings = known.pop("warnings")
+    return RecorderStatus(**known, warnings=None if warnings is None else tuple(warnings))
+
+
+if sys.platform == "win32":
+    import msvcrt
+
+    def _lock(descriptor: int, mode: int = msvcrt.LK_LOCK) -> None:
+        os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
+        try:
+            msvcrt.locking(descriptor, mode, 1)
+        finally:
+            os.lseek(descriptor, 0, os.SEEK_SET)
+
+    def _is_locked(descriptor: int) -> bool:
+        try:
+            _lock(descriptor, msvcrt.LK_NBLCK)
+        except OSError:
+            return True
+        _lock(descriptor, msvcrt.LK_UNLCK)
+        return False
+
+else:
+    import fcntl
+
+    def _lock(descriptor: int) -> None:
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+
+    def _is_locked(descriptor: int) -> bool:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except OSError:  # also where the disk has no locks: better heard from than given up on
+            return True
+        return False

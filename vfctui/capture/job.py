@@ -1,0 +1,57 @@
+"""What a recorder is asked to do, in a form that can be handed to another process."""
+
+import json
+import time
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+
+from vfctui.engine.model.notes import Subject
+from vfctui.engine.model.recorder import CARD
+from vfctui.engine.settings import Overrides, Settings, resolve
+from vfctui.errors import OutputError, about_file
+from vfctui.formats.sidecar import sidecar_path
+
+
+@dataclass(frozen=True)
+class Job:
+    """``overrides`` make the settings; ``remembered`` are the settings that go in the sidecar."""
+
+    path: Path
+    source: str = CARD
+    duration_s: float | None = None
+    rr_only: bool = False
+    overrides: Overrides = field(default_factory=dict)
+    remembered: Overrides = field(default_factory=dict)
+    subject: Subject = field(default_factory=Subject)
+
+    @cached_property
+    def settings(self) -> Settings:
+        return resolve(self.overrides)
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self) | {"path": str(self.path)})
+
+    @classmethod
+    def from_json(cls, text: str) -> "Job":
+        tree = json.loads(text)
+        return cls(**tree | {"path": Path(tree["path"]), "subject": Subject(**tree["subject"])})
+
+
+def stamped_path(folder: Path, suffix: str) -> Path:
+    """A free name from the local time. A kit with no clock may boot at the same time twice."""
+    stamp = time.strftime("ecg-%Y%m%d-%H%M%S")
+    names = (folder / f"{stamp}{f'-{n}' if n > 1 else ''}{suffix}" for n in count(1))
+    return next(path for path in names if not (path.exists() or sidecar_path(path).exists()))
+
+
+def check_free(path: Path) -> None:
+    """Refuse a name that is taken, before any time is spent on the card."""
+    with about_file(path, OutputError):
+        if path.exists() or path.is_symlink():
+            raise OutputError("already exists, and a recording never overwrites a file")
+        if sidecar_path(path).exists():
+            raise OutputError(f"{sidecar_path(path).name} is left from another recording; move it")
+        if not path.parent.is_dir():
+            raise OutputError("its folder does not exist")

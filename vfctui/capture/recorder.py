@@ -1,0 +1,160 @@
+"""The recorder: one loop from a source to a file, which keeps what it has however it ends."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from vfctui.capture.card import Card
+from vfctui.capture.control import Post
+from vfctui.capture.job import Job, check_free
+from vfctui.capture.playback import open_replay, open_simulator
+from vfctui.capture.source import Source
+from vfctui.capture.store import Store
+from vfctui.engine.model.recorder import (
+    CARD,
+    FAILED,
+    FINISHED,
+    RECORDING,
+    SIMULATOR,
+    RecorderStatus,
+)
+from vfctui.errors import InputError, VfctuiError
+
+_FINISHING = ("SIGINT", "SIGTERM", "SIGQUIT", "SIGBREAK")
+_IGNORED = ("SIGHUP", "SIGTSTP", "SIGTTOU", "SIGTTIN")  # a terminal has no say over a recording
+
+Listener = Callable[[RecorderStatus], None]
+
+
+@dataclass
+class Stop:
+    """A plain flag: a signal handler must not take a lock, as an Event would."""
+
+    asked: bool = False
+
+
+@contextmanager
+def stop_on_signals() -> Iterator[Stop]:
+    stop = Stop()
+
+    def ask(number: int, frame: object) -> None:
+        stop.asked = True
+
+    on_main = threading.current_thread() is threading.main_thread()
+    previous = {
+        number: signal.signal(number, ask if name in _FINISHING else signal.SIG_IGN)
+        for name in (*_FINISHING, *_IGNORED)
+        if on_main and (number := getattr(signal, name, None))
+    }
+    try:
+        yield stop
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def open_source(job: Job) -> Source:
+    if job.source == CARD:
+        return Card(job.settings)
+    if job.source == SIMULATOR:
+        return open_simulator(job.settings)
+    return open_replay(Path(job.source), job.settings)
+
+
+def record(
+    job: Job,
+    post: Post,
+    stop: Stop,
+    listener: Listener = lambda status: None,
+    opener: Callable[[Job], Source] = open_source,
+) -> RecorderStatus:
+    """Record to the end, and give the last status. A fault is in that status, not raised."""
+    run = _Run(job, post, listener)
+    with run.surviving():
+        check_free(job.path)
+        source = opener(job)
+        with run.surviving():
+            run.fill(Store(job, source), source, stop)
+        if run.faults:
+            run.end()  # now, since a card that failed may be slow to close
+        try:
+            source.close()
+        except VfctuiError:
+            if not run.faults:
+                raise
+    return run.end()
+
+
+class _Run:
+    def __init__(self, job: Job, post: Post, listener: Listener) -> None:
+        self._post, self._listener = post, listener
+        self._ending = ""
+        self.faults: list[VfctuiError] = []
+        self._status = RecorderStatus(
+            str(job.path.absolute()),
+            os.getpid(),
+            rr_only=job.rr_only,
+            rate_hz=job.settings.recorder.rate_hz,
+        )
+        self._tell(self._status)
+
+    @contextmanager
+    def surviving(self) -> Iterator[None]:
+        """Note a fault and go on, since each later step may still save something."""
+        try:
+            yield
+        except VfctuiError as fault:
+            self.faults.append(fault)
+
+    def fill(self, store: Store, source: Source, stop: Stop) -> None:
+        self._status = replace(
+            self._status, source=source.name, channels=source.channels, channel=source.ecg + 1
+        )
+        try:
+            try:
+                self._pump(store, source, stop)
+            except InputError as fault:  # of the source; after one of the disk, add nothing
+                self.faults.append(fault)
+            store.add(source.drain())
+            store.flush()
+        finally:
+            with self.surviving():
+                store.close()
+            self._status = replace(store.describe(self._status), kept=not store.empty)
+        if store.empty and not self.faults:
+            nothing = "no heartbeats were found" if self._status.rr_only else "no sample had come"
+            raise VfctuiError(f"{nothing}, so nothing was saved")
+
+    def end(self) -> RecorderStatus:
+        if self._status.running:
+            reasons = dict.fromkeys(fault.message for fault in self.faults)
+            self._tell(
+                replace(
+                    self._status,
+                    state=FAILED if self.faults else FINISHED,
+                    message="; ".join(reasons) or self._ending,
+                )
+            )
+        return self._status
+
+    def _pump(self, store: Store, source: Source, stop: Stop) -> None:
+        told_s = -1
+        while store.ending is None and not (stop.asked or self._post.stop_requested):
+            blocks = source.read()
+            if blocks is None:
+                self._ending = "the replayed file ended"
+                return
+            store.add(blocks)
+            if store.elapsed_s and int(store.elapsed_s) > told_s:
+                told_s = int(store.elapsed_s)
+                self._tell(store.describe(replace(self._status, state=RECORDING, kept=True)))
+        self._ending = store.ending or ""
+
+    def _tell(self, status: RecorderStatus) -> None:
+        self._status = status
+        self._post.publish(status)
+        self._listener(status)

@@ -1,0 +1,91 @@
+"""Starting the processes that own the sound card, so that it never runs inside a screen."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+
+from vfctui.capture.control import Handle
+from vfctui.capture.job import Job
+from vfctui.capture.portaudio import SoundCardError
+from vfctui.engine.model.recorder import STARTING, Device, RecorderStatus
+from vfctui.errors import VfctuiError
+
+POLL_S = 0.05
+
+# -P keeps the current folder, which may hold anything, off the module path.
+_CHILD = (sys.executable, "-P", "-m", "vfctui.capture.child")
+_WINDOWS_DETACHED = 0x0000_0208  # DETACHED_PROCESS and CREATE_NEW_PROCESS_GROUP
+_DEVICES_TIMEOUT_S = 30.0
+
+
+class RecorderError(VfctuiError):
+    title = "Cannot record"
+
+
+@dataclass(frozen=True)
+class Child:
+    handle: Handle
+    process: subprocess.Popen[bytes]
+
+    def let_go(self) -> None:
+        """Close its input, which ends a preview and means nothing to a recording."""
+        if self.process.stdin:
+            with suppress(OSError):
+                self.process.stdin.close()
+
+
+def start_recorder(job: Job, handle: Handle, preview: bool = False) -> tuple[Child, RecorderStatus]:
+    """Start one apart from this terminal, and wait until it has stored its first samples."""
+    with tempfile.TemporaryFile(dir=handle.path.parent) as complaints:
+        process = subprocess.Popen(
+            [*_CHILD, "preview" if preview else "record", str(handle.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=complaints,
+            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+            start_new_session=True,
+            creationflags=_WINDOWS_DETACHED if sys.platform == "win32" else 0,
+        )
+        child = Child(handle, process)
+        if process.stdin:
+            with suppress(OSError):
+                process.stdin.write(f"{job.to_json()}\n".encode())
+                process.stdin.flush()
+        status = _first_word(child)
+        if not (preview and status and status.kept):
+            child.let_go()
+        if status and status.kept:
+            return child, status
+        complaints.seek(0)
+        last_line = complaints.read().decode(errors="replace").strip().rpartition("\n")[2]
+    raise RecorderError((status and status.message) or f"the recorder did not start: {last_line}")
+
+
+def _first_word(child: Child) -> RecorderStatus | None:
+    while True:
+        exited, status = child.process.poll() is not None, child.handle.status()
+        if exited or (status and status.state != STARTING):
+            return status
+        time.sleep(POLL_S)
+
+
+def list_devices() -> list[Device]:
+    """Asked of a new process, which sees cards that were plugged in since this one began."""
+    try:
+        done = subprocess.run(
+            [*_CHILD, "devices"],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=_DEVICES_TIMEOUT_S,
+        )
+        answer = json.loads(done.stdout)
+    except (subprocess.TimeoutExpired, ValueError):
+        raise SoundCardError("the sound system does not answer") from None
+    if "error" in answer:
+        raise SoundCardError(answer["error"])
+    return [Device(**device) for device in answer["devices"]]

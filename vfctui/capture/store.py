@@ -1,0 +1,124 @@
+"""From a source's blocks to the file, its sidecar, and the figures that say how it is going."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+
+from vfctui.capture.files import GrowingFile, IntervalWriter, WavWriter
+from vfctui.capture.job import Job
+from vfctui.capture.monitor import Monitor
+from vfctui.capture.notes import SidecarKeeper
+from vfctui.capture.source import Source
+from vfctui.engine.live.dropouts import Block
+from vfctui.engine.live.resampler import Resampler
+from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.recorder import RecorderStatus
+from vfctui.engine.model.signal import Gap
+from vfctui.errors import OutputError
+from vfctui.formats.limits import MAX_DAYS, MAX_DURATION_S
+from vfctui.formats.sidecar import Sidecar, sidecar_path
+
+_FINGERPRINT_AT_S = 10.0  # by now the samples tell this recording from any other
+
+
+class Store:
+    """``ending`` is None until no more is wanted; then it says why, or is empty if it was asked."""
+
+    def __init__(self, job: Job, source: Source) -> None:
+        self._job, self._ecg = job, source.ecg
+        self._rate_hz = job.settings.recorder.rate_hz
+        today = date.today().isoformat()
+        subject = replace(job.subject, recorded_on=job.subject.recorded_on or today)
+        settings = {} if job.rr_only else {**job.remembered, **source.known}
+        self._resampler = Resampler(source.fs_hz, self._rate_hz)
+        self._wanted = round(min(job.duration_s or math.inf, MAX_DURATION_S) * self._rate_hz)
+        self._stored = self._lost = self._gaps = 0
+        self.ending: str | None = None
+        self._file = GrowingFile(job.path)
+        intervals = IntervalWriter(self._file) if job.rr_only else None
+        self._monitor = Monitor(self._rate_hz, job.settings.detector, intervals)
+        try:
+            self._wav = (
+                None if job.rr_only else WavWriter(self._file, self._rate_hz, source.channels)
+            )
+        except OutputError:
+            self._discard()
+            raise
+        self._sidecar = SidecarKeeper(job.path, Sidecar(subject, settings=settings))
+
+    @property
+    def elapsed_s(self) -> float:
+        return (self._stored + self._lost) / self._rate_hz
+
+    @property
+    def empty(self) -> bool:
+        return not (self._wav.frames if self._wav else self._file.size)
+
+    def add(self, blocks: list[Block]) -> None:
+        for block in blocks:
+            if block.lost_s is not None:
+                self._keep(self._resampler.flush())  # so that nothing is smeared across the gap
+                self._lose(block.lost_s)
+            self._keep(self._resampler.feed(block.frames))
+        self._file.sync_if_due()
+
+    def flush(self) -> None:
+        """Store what the filters still hold."""
+        self._keep(self._resampler.flush())
+        self._monitor.finish()
+
+    def close(self) -> None:
+        """Finish the file and its sidecar, or remove them if nothing was recorded."""
+        try:
+            self._file.close()
+        finally:
+            unsaved = self._sidecar.close()
+            if self.empty:
+                self._discard()
+        if unsaved and not self.empty:
+            raise OutputError(unsaved)
+
+    def describe(self, status: RecorderStatus) -> RecorderStatus:
+        lost_s = self._lost / self._rate_hz
+        return self._monitor.describe(
+            replace(status, elapsed_s=self.elapsed_s, gaps=self._gaps, lost_s=lost_s)
+        )
+
+    def _keep(self, frames: Floats) -> None:
+        if self.ending is not None or not len(frames):
+            return
+        frames, before_s = frames[: self._wanted - self._stored - self._lost], self.elapsed_s
+        if self._wav:
+            frames = frames[: self._wav.room]
+            self._wav.write(frames)
+        self._stored += len(frames)
+        self._monitor.feed(frames[:, self._ecg])
+        if before_s < _FINGERPRINT_AT_S <= self.elapsed_s:
+            self._sidecar.save(wait_s=0)
+        self._check_end(0)
+
+    def _lose(self, lost_s: float) -> None:
+        count = max(round(lost_s * self._rate_hz), 1)
+        if self._stored:
+            self._check_end(count)
+        if self.ending is not None or not self._stored:
+            return
+        if self._wav:
+            self._sidecar.add_gap(Gap(self._stored, count / self._rate_hz))
+        self._monitor.skip(count)
+        self._lost, self._gaps = self._lost + count, self._gaps + 1
+
+    def _check_end(self, coming: int) -> None:
+        if self._wav and not self._wav.room:
+            self.ending = "the file reached the 4 GiB that a WAV can hold"
+        elif self._stored + self._lost + coming >= self._wanted:
+            asked = (self._job.duration_s or math.inf) <= MAX_DURATION_S
+            self.ending = "" if asked else f"{MAX_DAYS} days is the longest that can be analysed"
+
+    def _discard(self) -> None:
+        with suppress(OutputError, ValueError):
+            self._file.close()
+        for path in (self._job.path, sidecar_path(self._job.path)):
+            with suppress(OSError):
+                path.unlink()

@@ -1,0 +1,50 @@
+"""The flags that the recording commands share."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vfctui.cli.options import add_settings_flags, options_from, seconds
+from vfctui.engine.model.notes import Subject
+from vfctui.engine.model.recorder import CARD
+
+if TYPE_CHECKING:
+    from vfctui.workflow.acquire import Plan
+    from vfctui.workflow.options import Options
+
+_KEY_OF_FLAG = {
+    "device": "recorder.device",
+    "channels": "recorder.channels",
+    "rate": "recorder.rate_hz",
+}
+
+
+def add_source_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what is recorded").add_argument
+    add("--source", default=CARD, metavar="card|simulator|FILE", help="a file plays in real time")
+    add("--device", metavar="D", help="a number or name from vfctui devices")
+    add("--channels", metavar="N", help="how many to store (default: 1)")
+    add("--channel", metavar="C", help="the one with the ECG (default: the first)")
+    add("--rate", metavar="HZ", help="rate that is stored (default: 1000)")
+    add("--fs", type=float, metavar="HZ", help="rate of a replayed file, if it has none")
+    add("--duration", type=seconds, metavar="S", help="stop after this long: seconds or m:ss")
+    add("--subject", default="", metavar="CODE", help="saved beside the recording")
+    add_settings_flags(parser)
+
+
+def add_file_choice(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="its file, if several are running"
+    )
+
+
+def plan_from(arguments: argparse.Namespace, rr_only: bool = False) -> "tuple[Plan, Options]":
+    from vfctui.workflow.acquire import Plan
+
+    given = {key: getattr(arguments, flag) for flag, key in _KEY_OF_FLAG.items()}
+    options = options_from(arguments).overriding(
+        {key: value for key, value in given.items() if value is not None}
+    )
+    options.settings()
+    subject = Subject(code=arguments.subject)
+    return Plan(arguments.out, arguments.source, arguments.duration, rr_only, subject), options

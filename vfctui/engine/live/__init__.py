@@ -1,0 +1,1 @@
+"""Numerics on a signal that is still arriving."""

@@ -1,0 +1,68 @@
+"""What a recorder says about itself, and the sound cards it could use."""
+
+from dataclasses import dataclass
+
+from vfctui.engine.model.text import format_clock, plural
+
+# The sources that are not files.
+CARD, SIMULATOR = "card", "simulator"
+
+CLIPPING, LEAD_OFF, HUM_AT = "clipping", "lead off", "{} Hz hum"
+
+# A recorder's states. "killed" is one that vanished without a word.
+STARTING, RECORDING = "starting", "recording"
+FINISHED, FAILED, KILLED = "finished", "failed", "killed"
+
+
+@dataclass(frozen=True)
+class Device:
+    number: int
+    name: str
+    channels: int
+    rate_hz: float
+    is_default: bool
+
+
+@dataclass(frozen=True)
+class RecorderStatus:
+    """``file`` is absolute, and ``channel`` the ECG's, from 1. ``elapsed_s`` includes the gaps.
+
+    ``warnings`` is None until there is enough signal to judge. ``kept`` says that the file is this
+    recorder's and holds something. ``message`` says why it ended, if nobody asked it to.
+    """
+
+    file: str
+    pid: int
+    state: str = STARTING
+    source: str = ""
+    rr_only: bool = False
+    rate_hz: int = 0
+    channels: int = 1
+    channel: int = 1
+    elapsed_s: float = 0.0
+    heart_rate_bpm: float | None = None
+    rmssd_ms: float | None = None
+    warnings: tuple[str, ...] | None = None
+    gaps: int = 0
+    lost_s: float = 0.0
+    kept: bool = False
+    message: str = ""
+
+    @property
+    def running(self) -> bool:
+        return self.state in (STARTING, RECORDING)
+
+    @property
+    def quality(self) -> str:
+        return "not yet judged" if self.warnings is None else ", ".join(self.warnings) or "good"
+
+    @property
+    def losses(self) -> str:
+        return f"{plural(self.gaps, 'gap')} ({self.lost_s:.1f} s)" if self.gaps else ""
+
+    @property
+    def line(self) -> str:
+        """Plain ASCII, for a log."""
+        rate = f"{self.heart_rate_bpm:3.0f}" if self.heart_rate_bpm else "  -"
+        parts = (format_clock(self.elapsed_s), f"HR {rate} bpm", f"signal {self.quality}")
+        return "  ".join((*parts, self.losses)).rstrip()
