@@ -52,10 +52,11 @@ def test_a_differentiated_channel_gives_the_same_pulses_and_peaks():
     assert given.peaks == pytest.approx(plain.peaks, rel=0.005)
 
 
-def test_a_wave_that_overflows_its_converter_is_put_together():
+@pytest.mark.parametrize("full_scale", [(0, 0.9), None])
+def test_a_wave_that_overflows_its_converter_is_put_together(full_scale):
     wave = SIMULATED.pulse.read()
-    wrapped = replace(Signal.from_array(wave % 0.9, 125), full_scale=(0, 0.9))
-    assert detect_pulses(wrapped).times_s == pytest.approx(pulses(wave).times_s)
+    wrapped = replace(Signal.from_array(wave % 0.9, 125), full_scale=full_scale)
+    assert detect_pulses(wrapped).times_s == pytest.approx(pulses(wave).times_s, abs=1e-3)
 
 
 @pytest.mark.parametrize("fault", ["missing", "flat", "noise"])

@@ -81,7 +81,7 @@ def respiration_on_grid(respiration: Signal, stretch: Stretch) -> Floats:
     """Low-passed and resampled; what is missing or flat is unknown."""
     grid_s = stretch.grid_s
     start_s, end_s = stretch.start_s - _LOW_PASS_S, stretch.end_s + _LOW_PASS_S
-    wave = read_slow_wave(respiration, start_s, end_s, _BREATH_RATE_HZ)
+    wave = read_slow_wave(respiration, start_s, end_s, _BREATH_RATE_HZ, unwrap=True)
     if len(wave.values) < 2:
         return np.full(len(grid_s), np.nan)
     values = wave.values

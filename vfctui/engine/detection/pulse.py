@@ -9,6 +9,7 @@ Departures:
 - The threshold follows the local height of the peaks, and a small peak soon after a large one is
   taken for the dicrotic wave.
 - An upside-down wave is turned over: a pulse rises faster than it falls.
+- A wave that overflowed its converter is put together again.
 - Times and heights are interpolated between samples.
 - His check by eye is automatic: a pulse unlike its neighbours is marked unsure, and a stretch of
   such pulses, or with none, is unusable.
@@ -114,7 +115,9 @@ def _polarity(signal: Signal, start_s: float, end_s: float, differentiated: bool
     """The sign of the derivative's skewness, by the vote of a few stretches."""
     votes = 0.0
     for at_s in np.linspace(start_s, max(start_s, end_s - _POLARITY_S), _POLARITY_STRETCHES):
-        slope = _slope(read_slow_wave(signal, at_s, at_s + _POLARITY_S, _RATE_HZ), differentiated)
+        slope = _slope(
+            read_slow_wave(signal, at_s, at_s + _POLARITY_S, _RATE_HZ, unwrap=True), differentiated
+        )
         low, middle, high = np.percentile(slope, (3, 50, 97))
         votes += (high + low - 2 * middle) / (high - low) if high > low else 0
     return -1 if votes < 0 else 1
@@ -124,7 +127,7 @@ def _in_chunk(
     signal: Signal, start_s: float, end_s: float, differentiated: bool, sign: int
 ) -> Pulses:
     margin_s = LEVEL_REACH_S + _OFFSET_S
-    wave = read_slow_wave(signal, start_s - margin_s, end_s + margin_s, _RATE_HZ)
+    wave = read_slow_wave(signal, start_s - margin_s, end_s + margin_s, _RATE_HZ, unwrap=True)
     slope = sign * _slope(wave, differentiated)
     dead_s = merge_spans(wave.dead_spans_s(_MISSING_S, _FLAT_S))
     at = _steepest_rises(wave, slope, dead_s)

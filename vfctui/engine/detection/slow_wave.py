@@ -10,6 +10,8 @@ from vfctui.engine.model.signal import Signal
 
 _PIECE = 1 << 19  # input samples held at once
 _OVERFLOW = 0.8  # of the converter's range: no slow wave moves so far in one sample
+_SMOOTH_HZ = 50.0  # at a lower rate it might
+_MOST_OVERFLOWS = 0.1  # of the samples; with more jumps than this it is noise or hum
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +41,25 @@ class SlowWave:
         return np.asarray(np.convolve(padded, kernel, "valid"), dtype=np.float64)
 
 
-def read_slow_wave(signal: Signal, start_s: float, end_s: float, rate_hz: float) -> SlowWave:
+def read_slow_wave(
+    signal: Signal, start_s: float, end_s: float, rate_hz: float, *, unwrap: bool = False
+) -> SlowWave:
     """Means over blocks of samples, at ``rate_hz`` or above unless the signal is slower.
 
-    The blocks lie on one grid, wherever the stretch starts. A wave that overflowed its converter
-    and came back in at the other end is put together again.
+    The blocks lie on one grid, wherever the stretch starts. With ``unwrap``, a wave that overflowed
+    its converter and came back in at the other end is put together again.
     """
     step = max(1, int(signal.fs_hz // rate_hz))
     first = max(0, math.floor(start_s * signal.fs_hz / step))
     stop = min(math.ceil(end_s * signal.fs_hz / step), signal.n_samples // step)
-    rows, last, means = max(1, _PIECE // step), math.nan, [np.empty(0)]
+    rows, means = max(1, _PIECE // step), [np.empty(0)]
+    overflow = _Overflow(signal.full_scale) if unwrap and signal.fs_hz >= _SMOOTH_HZ else None
     for row in range(first, stop, rows):
         raw = signal.read(row * step, min(row + rows, stop) * step)
-        raw, last = _unwrap(np.where(np.isfinite(raw), raw, np.nan), last, signal.full_scale)
+        known = np.isfinite(raw)
+        raw = np.where(known, raw, np.nan)
+        if overflow and known.any():
+            raw[known] = overflow.undo(raw[known])
         means.append(raw.reshape(-1, step).mean(axis=1))
     values = np.concatenate(means)
     missing = np.isnan(values)
@@ -65,17 +73,21 @@ def read_slow_wave(signal: Signal, start_s: float, end_s: float, rate_hz: float)
     )
 
 
-def _unwrap(
-    raw: Floats, last: float, full_scale: tuple[float, float] | None
-) -> tuple[Floats, float]:
-    """Undo overflows, going on from the value ``last``; also gives the last value of this piece."""
-    known = ~np.isnan(raw)
-    if full_scale is None or full_scale[0] == full_scale[1] or not known.any():
-        return raw, last
-    period = abs(full_scale[1] - full_scale[0])
-    values = raw[known]
-    jumps = np.diff(values, prepend=values[0]) / period
-    turns = np.cumsum(np.sign(jumps) * (np.abs(jumps) > _OVERFLOW))
-    carried = 0 if math.isnan(last) else round((values[0] - last) / period)
-    raw[known] = values = values - (turns + carried) * period
-    return raw, float(values[-1])
+@dataclass
+class _Overflow:
+    """Follows a wave through its overflows, piece after piece."""
+
+    full_scale: tuple[float, float] | None
+    last: float | None = None
+    shift: float = 0.0
+
+    def undo(self, values: Floats) -> Floats:
+        # A wave that overflows reaches both ends, so its own range will do if none is stated.
+        period = np.ptp(self.full_scale or values)
+        jumps = np.diff(values, prepend=values[0] if self.last is None else self.last)
+        turns = np.sign(jumps) * (np.abs(jumps) > _OVERFLOW * period)
+        if np.count_nonzero(turns) > _MOST_OVERFLOWS * len(turns):
+            turns[:] = 0
+        shifts = self.shift - period * np.cumsum(turns)
+        self.last, self.shift = float(values[-1]), float(shifts[-1])
+        return np.asarray(values + shifts)

@@ -104,8 +104,15 @@ def classify(series: Series, *, signed: bool = True) -> Artefacts:
 
 def _threshold_ms(values_ms: Floats, signed: bool) -> Floats:
     values_ms = values_ms if signed else np.abs(values_ms)
-    lower, upper = (running_quantile(values_ms, _THRESHOLD_BEATS, share) for share in (0.25, 0.75))
+    lower, upper = (_running_quartile(values_ms, share) for share in (0.25, 0.75))
     return np.asarray(np.maximum(_QUARTILE_DEVIATIONS * (upper - lower) / 2, _FLOOR_MS))
+
+
+def _running_quartile(values: Floats, share: float) -> Floats:
+    """A quartile of 91 values lies midway between two of them."""
+    nudge = 0.25 / _THRESHOLD_BEATS
+    below, above = (running_quantile(values, _THRESHOLD_BEATS, share + n) for n in (-nudge, nudge))
+    return (below + above) / 2
 
 
 def _with_next(firsts: Mask) -> Mask:
