@@ -15,6 +15,7 @@ from vfctui.engine.indices.family import (
     ratio,
     spread,
 )
+from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.engine.model.results import Spectrum
 from vfctui.engine.model.series import Series
 from vfctui.engine.settings import Settings
@@ -65,6 +66,8 @@ def measure(source: Source) -> Findings:
     if spectrum is None:
         return Findings(values, units=units)
     notices = _gap_notices(source.nn, nn) + _resolution_notices(nn, settings)
+    if unit != CATALOGUE["lf"].unit:  # a CSV column has no unit of its own to say so
+        notices += (f"berger resamples the heart rate, so powers are in {unit}; see berger-ms",)
     return Findings(values, notices, units, {"rr": spectrum})
 
 

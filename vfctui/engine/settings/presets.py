@@ -28,7 +28,7 @@ PRESETS = {
         },
     ),
     "migliaro": Preset(
-        "Migliaro et al. 2004",
+        "Migliaro et al.",
         {
             "detector.method": "slope",
             "filter.method": "machado",
