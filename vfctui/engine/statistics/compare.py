@@ -88,12 +88,13 @@ def compare_many(groups: Sequence[Floats]) -> Comparison:
     between = float(sizes @ (means - np.average(means, weights=sizes)) ** 2)
     within = float((sizes - 1) @ variances)
     df = (len(groups) - 1, int(sizes.sum()) - len(groups))
+    ranks = stats.kruskal(*groups)
     tests = {
         "anova": f_test(between / df[0] / (within / df[1]), df),
         "welch_anova": (
             _welch_anova(sizes, means, variances) if all(map(varies, groups)) else Outcome()
         ),
-        "kruskal_wallis": Outcome(*map(float, stats.kruskal(*groups)), df=df[0]),
+        "kruskal_wallis": Outcome(float(ranks.statistic), float(ranks.pvalue), df[0]),
     }
     contrasts = tukey(means, sizes, within / df[1], df[1])
     return Comparison(tests, {"eta_squared": between / (between + within)}, contrasts)

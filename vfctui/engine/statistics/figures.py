@@ -130,7 +130,7 @@ def factor_scores_figure(z: Floats, controls: Mask, names: Sequence[str]) -> Fig
             _layer(z[~controls, 0], z[~controls, 1], "points", "artefact", "others"),
         ),
         tuple(
-            Note(float(z[row, 0]), float(z[row, 1]), names[row])
+            Note(float(z[row, 0]), float(z[row, 1]), names[int(row)])
             for row in np.flatnonzero(outside(z).any(axis=1) & np.isfinite(z).all(axis=1))
         ),
         "The subjects outside the square are flagged.",

@@ -53,7 +53,8 @@ def agreement(pairs: Floats) -> Agreement:
     trend = Outcome()
     if spread.sd > noise_floor(pairs) and varies(means):
         with quietly():
-            trend = Outcome(*map(float, stats.pearsonr(means, differences)), df=len(pairs) - 2)
+            r, p = stats.pearsonr(means, differences)
+        trend = Outcome(float(r), float(p), len(pairs) - 2)
     margin = AGREEMENT_SDS * spread.sd
     limits = (spread.mean - margin, spread.mean + margin)
     typical_error = spread.sd / math.sqrt(2)

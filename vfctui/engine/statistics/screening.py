@@ -90,4 +90,4 @@ def _fit(standard: Floats, who: str) -> Factors:
 def _aligned(loadings: Floats, target: Floats) -> Floats:
     """Two factors in the order and with the signs of the target's, which a fit does not fix."""
     best = max(loadings, loadings[:, ::-1], key=lambda own: np.abs((own * target).sum(0)).sum())
-    return best * np.where((best * target).sum(axis=0) < 0, -1.0, 1.0)
+    return np.where((best * target).sum(axis=0) < 0, -best, best)

@@ -49,13 +49,15 @@ _OTHER_NAMES = {
     "alpha1": "dfa_alpha1",
     "alpha2": "dfa_alpha2",
 }
+# Folding keeps these: LF+HF is not LF/HF, and LF% is not LF.
+_SIGNS = "%+*×√?"
 _UNIT_AT_END = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[ _](ms[2²]?|hz|bpm|%))", re.I)
 
 
 def fold(text: str) -> str:
     """Lower-case letters and digits without accents, so that spellings of one name are equal."""
     spelled = unicodedata.normalize("NFKD", text.casefold().replace("α", "alpha"))
-    return "".join(character for character in spelled if character.isalnum() or character == "%")
+    return "".join(character for character in spelled if character.isalnum() or character in _SIGNS)
 
 
 _KEYS = {fold(key): key for key in CATALOGUE} | _OTHER_NAMES

@@ -14,7 +14,7 @@ def repeated_notices(cohort: Cohort, fewest: int, first_levels: int | None = Non
     seen = np.zeros((len(cohort.members), *map(len, cohort.levels.values())), dtype=bool)
     seen[cohort.places] = True
     seen = seen.reshape(len(seen), -1)
-    whole = seen[:, :first_levels].all(axis=1)
+    whole = np.asarray(seen[:, :first_levels].all(axis=1))
     factors = " and ".join(cohort.levels)
     if whole.sum() < fewest:
         counts = zip(cell_names(cohort.levels.values()), seen.sum(axis=0), strict=True)

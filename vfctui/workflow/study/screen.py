@@ -69,8 +69,8 @@ def screen(cohort: Cohort, progress: Progress) -> Findings:
     if not z:
         raise InputError(f"neither rule can be applied; {notices[-1]}")
     if unscreened := np.flatnonzero(~rules["pairs"].screened & ~rules["factors"].screened).tolist():
-        codes = listing(cohort.members[at].code for at in unscreened)
-        notices.append(f"not screened, for lack of values: {codes}")
+        lacking = listing(cohort.members[at].code for at in unscreened)
+        notices.append(f"not screened, for lack of values: {lacking}")
     ks = {
         key: {
             name: compare_two(column[mask], column[controls]).tests["ks"].p

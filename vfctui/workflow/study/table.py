@@ -101,7 +101,8 @@ def load_table(path: Path) -> StudyTable:
         values = read.numbers(heading)
         values = np.where(np.abs(values) < LARGEST_VALUE, values, np.nan)
         key, found = index_key(heading), int(np.isfinite(values).sum())
-        if key or 2 * found > sum(map(_is_filled, cells)):
+        filled = sum(map(_is_filled, cells))
+        if 2 * found > filled or (key and (found or not filled)):
             taken = key in numbers or (key in text and key != heading)
             key = heading if key is None or taken else key
             numbers[key], headings[key] = values, heading
