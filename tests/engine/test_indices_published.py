@@ -102,6 +102,16 @@ def test_indices_agree_with_neurokit():
     assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-6)
 
 
+def test_entropies_of_thousands_of_rounded_intervals_agree_with_neurokit():
+    from neurokit2 import entropy_approximate, entropy_sample
+
+    rr_ms = np.rint(wandering(3500))
+    found = values(rr_ms, keys=["sampen"])
+    for key, peer in (("sampen", entropy_sample), ("apen", entropy_approximate)):
+        expected, _ = peer(rr_ms, dimension=2, tolerance=0.2 * rr_ms.std(ddof=1))
+        assert found[key] == pytest.approx(expected)
+
+
 def test_entropies_of_a_long_series_are_medians_of_five_minute_windows():
     from neurokit2 import entropy_approximate, entropy_sample
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy import interpolate, signal
+from scipy import interpolate, signal, sparse
+from scipy.sparse.linalg import spsolve
 
 from tests.engine.series_support import in_runs, measures, sines, values, wandering, without
 from vfctui.engine.model.results import Spectrum
@@ -202,11 +203,12 @@ def test_vfc32_transforms_2048_points_in_300_seconds():
     assert spectrum.frequencies_hz == pytest.approx(np.arange(1025) / 300)
 
 
-def test_smoothness_priors_match_their_definition():
-    z = wandering(300)
-    second = np.diff(np.eye(300), 2, axis=0)
-    trend = np.linalg.solve(np.eye(300) + 500**2 * second.T @ second, z)
-    assert without_priors_trend(z, 4, 500) == pytest.approx(z - trend, abs=1e-4)
+@pytest.mark.parametrize(("count", "smoothness"), [(300, 500), (8192, 500), (9000, 1)])
+def test_smoothness_priors_match_their_definition(count, smoothness):
+    z = wandering(count) + np.linspace(0, 300, count)
+    second = sparse.diags([1.0, -2.0, 1.0], [0, 1, 2], (count - 2, count))
+    trend = spsolve((sparse.eye(count) + smoothness**2 * second.T @ second).tocsc(), z)
+    assert without_priors_trend(z, 4, smoothness) == pytest.approx(z - trend, abs=1e-4)
 
 
 def test_one_lambda_is_one_cut_off_at_any_rate():

@@ -24,7 +24,7 @@ _FILTERS = {
     "machado": "Abnormal intervals were corrected or deleted with Machado's (2008) filter"
     " (R = {r:g}, T = {t:g})",
     "machado-delete": "Abnormal intervals were deleted with Machado's (2008) filter (R = {r:g})",
-    "malik": "Intervals that differed from the previous one by more than {percent:g} % were deleted",
+    "malik": "Intervals over {percent:g} % from the previous one were deleted (Malik's rule)",
     "wessel": "Abnormal intervals were replaced with the adaptive filter of Wessel et al. (2000;"
     " random seed {seed})",
     "lipponen": "Artefacts were corrected with a filter after Lipponen and Tarvainen (2019)",
@@ -170,13 +170,13 @@ def _spectrum(analysis: Analysis) -> list[str]:
         if edges and _has(analysis, name)
     ]
     added = "summed" if settings.spectrum.integration == "sum" else "integrated"
-    power = f"Power was {added} over {_listed(bands)}"
+    shares = "; normalised units are percentages of LF + HF" if _has(analysis, "lf_nu") else ""
     return [
         resampled,
         gaps,
-        f"After removal of {_trend(settings)}, the spectrum was estimated by {_estimator(analysis)}",
-        power
-        + ("; normalised units are percentages of LF + HF" if _has(analysis, "lf_nu") else ""),
+        f"After removal of {_trend(settings)}, the spectrum was estimated by"
+        f" {_estimator(analysis)}",
+        f"Power was {added} over {_listed(bands)}{shares}",
     ]
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from vfctui.engine.indices.family import NO_VARIATION, Findings, Source, Values, absent, spread
 from vfctui.engine.indices.long_term import five_minute_segments
-from vfctui.engine.model.arrays import Floats, Mask
+from vfctui.engine.model.arrays import Floats, Ints, Mask
 
 KEYS = ("sampen", "apen")
 
@@ -19,6 +19,7 @@ TOLERANCE_SD = 0.2
 MOST_INTERVALS = 10_000  # every pair is compared, and a day's SD is no scale for single beats
 _FEWEST_TEMPLATES = 50
 _WORD_BITS = 64
+_BLOCK = 1024  # templates whose sets fit in a processor's cache
 
 _BitSets = NDArray[np.uint64]
 
@@ -44,6 +45,7 @@ def measure(source: Source) -> Findings:
 
 def _entropies(rr_ms: Floats, follows: Mask, kubios: bool) -> Values:
     starts = np.flatnonzero(follows[1:])
+    starts = starts[np.argsort(rr_ms[starts])]
     extends = np.append(follows, False)[starts + 2]
     pairs, triples = len(starts), int(np.count_nonzero(extends))
     if triples < _FEWEST_TEMPLATES:
@@ -51,42 +53,54 @@ def _entropies(rr_ms: Floats, follows: Mask, kubios: bool) -> Values:
     tolerance_ms = TOLERANCE_SD * spread(rr_ms)
     if not tolerance_ms:
         return absent(KEYS, NO_VARIATION)
-    # With the templates that have a third interval first, those are the first rows and bits.
-    starts = np.concatenate([starts[extends], starts[~extends]])
-    close = _neighbours(rr_ms[starts], tolerance_ms)
-    close &= _neighbours(rr_ms[starts + 1], tolerance_ms)
-    two = np.bitwise_count(close).sum(axis=1, dtype=np.int64)
-    third = _neighbours(rr_ms[starts[:triples] + 2], tolerance_ms)
-    third &= close[:triples, : third.shape[1]]
-    three = np.bitwise_count(third).sum(axis=1, dtype=np.int64)
-    apen = float(np.log(two / pairs).mean() - np.log(three / triples).mean())
-    longer = int(three.sum()) - triples
+    thirds = np.where(extends, np.append(rr_ms, 0)[starts + 2], np.inf)
+    templates = np.array([rr_ms[starts], rr_ms[starts + 1], thirds])
+    two, two_that_extend, three = _matches(templates, tolerance_ms)
+    apen = float(np.log(two / pairs).mean() - np.log(three[extends] / triples).mean())
+    longer = int(three[extends].sum()) - triples
     if not longer:
         return {"sampen": "no two runs of 3 intervals match", "apen": apen}
     if kubios:
         shorter = (int(two.sum()) - pairs) * triples * (triples - 1) / (pairs * (pairs - 1))
     else:
-        extending = np.bitwise_or.reduce(_singletons(np.arange(triples), close.shape[1]))
-        shorter = int(np.bitwise_count(close[:triples] & extending).sum(dtype=np.int64)) - triples
+        shorter = int(two_that_extend[extends].sum()) - triples
     return {"sampen": math.log(shorter / longer), "apen": apen}
 
 
-def _neighbours(values: Floats, tolerance: float) -> _BitSets:
-    """For each value, the set of those within the tolerance, at 64 comparisons a machine word.
+def _matches(templates: Floats, tolerance: float) -> Ints:
+    """How many templates match each: in two values, in two and with a third, and in three.
 
-    In sorted order that set is a range, and so the difference of two running unions.
+    Templates are columns, sorted by their first value; a missing third is infinite. Each block of
+    them is compared only with those whose first value is in reach.
     """
-    order = np.argsort(values)
-    ranked = values[order]
-    unions = np.zeros((len(values) + 1, -(-len(values) // _WORD_BITS)), dtype=np.uint64)
-    np.bitwise_or.accumulate(_singletons(order, unions.shape[1]), axis=0, out=unions[1:])
-    within: _BitSets = unions[np.searchsorted(ranked, values + tolerance, side="right")]
-    within ^= unions[np.searchsorted(ranked, values - tolerance, side="left")]
-    return within
+    counts = np.zeros(templates.shape, dtype=np.int64)
+    for start in range(0, templates.shape[1], _BLOCK):
+        block = templates[:, start : start + _BLOCK]
+        near = slice(
+            np.searchsorted(templates[0] + tolerance, block[0, 0], side="left"),
+            np.searchsorted(templates[0] - tolerance, block[0, -1], side="right"),
+        )
+        first, second, third = (
+            _within(members, values - tolerance, values + tolerance)
+            for members, values in zip(block, templates[:, near], strict=True)
+        )
+        extending = _within(block[2], np.array([-np.inf]), np.array([np.finfo(float).max]))
+        two = first & second
+        for row, sets in enumerate((two, two & extending, two & third)):
+            counts[row, near] += np.bitwise_count(sets).sum(axis=1, dtype=np.int64)
+    return counts
 
 
-def _singletons(members: NDArray[np.intp], words: int) -> _BitSets:
-    sets = np.zeros((len(members), words), dtype=np.uint64)
-    word, bit = np.divmod(members, _WORD_BITS)
-    sets[np.arange(len(members)), word] = np.uint64(1) << bit.astype(np.uint64)
-    return sets
+def _within(members: Floats, lows: Floats, highs: Floats) -> _BitSets:
+    """For each range, the set of the members inside it, at 64 comparisons a machine word.
+
+    In sorted order that set is a run, and so the difference of two running unions.
+    """
+    order = np.argsort(members)
+    word, bit = np.divmod(order, _WORD_BITS)
+    unions = np.zeros((len(order) + 1, -(-len(order) // _WORD_BITS)), dtype=np.uint64)
+    unions[np.arange(1, len(unions)), word] = np.uint64(1) << bit.astype(np.uint64)
+    np.bitwise_or.accumulate(unions, axis=0, out=unions)
+    ranked = members[order]
+    below = unions[np.searchsorted(ranked, lows, side="left")]
+    return np.asarray(unions[np.searchsorted(ranked, highs, side="right")] ^ below)

@@ -31,7 +31,7 @@ def _stationarity(even: EvenSeries) -> Values:
     rows = blocks(even)
     rows = rows[np.isnan(rows).mean(axis=1) <= 0.5]
     if len(rows) < _FEWEST_BLOCKS:
-        return absent(KEYS, f"needs at least {_FEWEST_BLOCKS * BLOCK_S:g} s")
+        return absent(KEYS, f"needs more than {_FEWEST_BLOCKS * BLOCK_S:g} s")
     whole = spread(even.values[~np.isnan(even.values)])
     return {
         "stationarity_mean": ratio(spread(np.nanmean(rows, axis=1)), whole),

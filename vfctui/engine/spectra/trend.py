@@ -1,5 +1,6 @@
 """Trends of an evenly sampled series that may have gaps (NaN), and of the intervals themselves."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,8 @@ from vfctui.engine.model.series import Series
 from vfctui.engine.settings.indices import DetrendSettings
 from vfctui.engine.spectra.banded import solve_banded
 from vfctui.engine.spectra.resample import STANDARD_RATE_HZ, resample
+
+_DECAYS = 20  # time constants of the priors' response, after which an end has no effect (e⁻²⁰)
 
 
 def without_line(values: Floats, times: Floats | None = None) -> Floats:
@@ -35,6 +38,20 @@ def without_priors_trend(values: Floats, rate_hz: float, smoothness: float) -> F
 
 
 def _priors_residual(values: Floats, weight: float) -> Floats:
+    """Far from both ends the solution is a fixed high-pass filter, which the FFT applies faster."""
+    reach = math.ceil(_DECAYS * math.sqrt(2) * weight**0.25)
+    if len(values) <= 6 * reach:
+        return _solved_residual(values, weight)
+    points = 1 << (len(values) - 1).bit_length()
+    stiffness = weight * (2 * np.sin(np.pi * np.fft.rfftfreq(points))) ** 4
+    passed = np.fft.rfft(values - values.mean(), points) * stiffness / (1 + stiffness)
+    residual = np.asarray(np.fft.irfft(passed, points)[: len(values)], dtype=np.float64)
+    residual[:reach] = _solved_residual(values[: 2 * reach], weight)[:reach]
+    residual[-reach:] = _solved_residual(values[-2 * reach :], weight)[-reach:]
+    return residual
+
+
+def _solved_residual(values: Floats, weight: float) -> Floats:
     """z − (I + λ²DᵀD)⁻¹z for second differences D, as Dᵀ(I/λ² + DDᵀ)⁻¹Dz, whose bands are even."""
     ones = np.ones(len(values) - 2)
     solved = solve_banded((6 + 1 / weight) * ones, -4 * ones, ones, np.diff(values, 2))
