@@ -32,9 +32,14 @@ class Clipping:
     ends: Beats
 
 
-def delete_beat(beats: Beats, index: int) -> Splice:
-    """Remove a beat, which joins the intervals on either side."""
-    return _delete(beats, index, index + 1)
+def delete_beats(beats: Beats, start: int, stop: int) -> Splice:
+    """Remove beats ``start`` up to ``stop``, which joins the intervals on either side."""
+    after = beats.take(slice(stop, stop + 1))
+    if start and after:
+        # Time is missing inside the joined interval if it was missing at any beat that goes.
+        holed = beats.take(slice(start, stop)).flagged(Flag.GAP | Flag.BREAK).any()
+        after = _touched(replace(after, flags=after.flags | np.uint8(Flag.GAP if holed else 0)))
+    return Splice(start, stop + len(after), after)
 
 
 def merge_rows(beats: Beats, first: int, last: int) -> Splice:
@@ -42,7 +47,7 @@ def merge_rows(beats: Beats, first: int, last: int) -> Splice:
     last = max(last, first + 1)
     if last + 1 >= len(beats):
         raise EditError("there is no later interval to merge with")
-    return _delete(beats, first + 1, last + 1)
+    return delete_beats(beats, first + 1, last + 1)
 
 
 def add_beat(beats: Beats, time_s: float) -> Splice:
@@ -147,15 +152,6 @@ def _row_ends(beats: Beats, first: int, last: int) -> Beats:
     if not 0 <= first <= last < len(beats) - 1:
         raise EditError("there is no interval here")
     return beats.take(slice(first + 1, last + 2))
-
-
-def _delete(beats: Beats, start: int, stop: int) -> Splice:
-    after = beats.take(slice(stop, stop + 1))
-    if start and after:
-        # Time is missing inside the joined interval if it was missing at any beat that goes.
-        holed = beats.take(slice(start, stop)).flagged(Flag.GAP | Flag.BREAK).any()
-        after = _touched(replace(after, flags=after.flags | np.uint8(Flag.GAP if holed else 0)))
-    return Splice(start, stop + len(after), after)
 
 
 def _shifting(beats: Beats, start: int, stop: int, inserted: Beats, shift_s: float) -> Splice:

@@ -63,9 +63,9 @@ class VfctuiApp(App[None]):
             for key, name in enumerate(SCREENS, 1)
         ),
         Binding("ctrl+p", "command_palette", "Find a command by name", False, id="app.palette"),
-        Binding("q", "quit", "Quit", show=False, id="app.quit"),
-        Binding("ctrl+c", "quit", show=False, priority=True),
         Binding("question_mark", "help", "help", tooltip="This help", id="app.help"),
+        Binding("q", "quit", "quit", tooltip="Quit", id="app.quit"),
+        Binding("ctrl+c", "quit", show=False, priority=True),
     ]
 
     def __init__(self, options: Options, start: Start) -> None:
@@ -88,6 +88,8 @@ class VfctuiApp(App[None]):
         wanted = settings.display.ascii
         self.ascii_only = not locale_is_utf8() if wanted is None else wanted
         self.user_keys = settings.keys
+        for widget in self.screen.query("*") if self.screen_stack else ():
+            widget.refresh()
 
     def get_default_screen(self) -> Screen[None]:
         return BaseScreen(id="_default")

@@ -42,6 +42,7 @@ class Workspace:
         self.options = options
         self.folder = folder
         self.editor: Editor | None = None
+        self.last_asked: Path | None = None  # even if it failed, so that "next file" gets past it
         self.analysis: Analysis | None = None
         self.segment_analyses: tuple[Analysis, ...] = ()
         self.analysis_error = ""
@@ -65,7 +66,7 @@ class Workspace:
 
         ``answers`` settle what the file left unclear, and are saved with it.
         """
-        old = self.editor
+        old, self.last_asked = self.editor, path
 
         def work(progress: Progress) -> Editor:
             from vfctui.workflow.editor import open_editor
@@ -111,12 +112,14 @@ class Workspace:
 
     def use_for_all(self, changes: Mapping[str, object]) -> None:
         """Set keys for every recording until the app ends, as ``--set`` does. Nothing is saved."""
-        options = self.options.overriding(changes)
+        kept = {key: value for key, value in changes.items() if value is not None}
+        options = self.options.without(changes).overriding(kept)
         options.settings()
         self.options = options
         if self.editor:
-            self.editor.override(changes)
+            self.editor.use_options(options)
             self.commit(self.editor.document.sidecar)
+        self._app.show_workspace()
 
     def commit(self, sidecar: Sidecar, then: Callable[[], object] = lambda: None) -> None:
         """Apply and save what the editor proposed, asking first if it sets edits aside."""

@@ -105,9 +105,9 @@ class Editor:
             raise EditError("there is nothing to redo")
         return self._moved(history.steps[history.position], forward=True)
 
-    def override(self, changes: Mapping[str, object]) -> None:
-        """Add to the command line's settings, from the next ``apply`` on."""
-        self._options = self._options.overriding(changes)
+    def use_options(self, options: Options) -> None:
+        """Replace the command line and config file, from the next ``apply`` on."""
+        self._options = options
 
     def edits_set_aside(self, sidecar: Sidecar) -> int:
         """How many edits by hand a new step would replace with the detector's beats."""

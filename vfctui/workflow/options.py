@@ -66,9 +66,9 @@ def parse_assignment(text: str) -> tuple[str, object]:
     return key.strip().lower(), parse_value(value)
 
 
-def save_config(path: Path, changes: Overrides, keep_others: bool = True) -> None:
-    """Write settings as TOML. The file's other settings stay, unless told otherwise."""
-    old = Options(path).configured if path.exists() and keep_others else {}
+def save_config(path: Path, changes: Overrides) -> None:
+    """Write settings as TOML. The file's other settings stay."""
+    old = Options(path).configured if path.exists() else {}
     with about_file(path, OutputError):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_toml(path, nest({**old, **changes}))

@@ -48,7 +48,7 @@ class BottomLine(TextLine):
     def show_state(
         self, keys: Sequence[tuple[str, str]], message: tuple[str, str], work: str, width: int
     ) -> None:
-        """``keys`` end with the one for help, which stays when others do not fit."""
+        """``keys`` end with help and quit, which stay when others do not fit."""
         room = width - (cell_len(work) + 2 if work else 0)
         parts = [(f" {message[0]}", message[1])] if message[0] else self._fitting(keys, room)
         spare = width - sum(cell_len(text) for text, _ in parts) - cell_len(work) - 1
@@ -57,8 +57,8 @@ class BottomLine(TextLine):
     @staticmethod
     def _fitting(keys: Sequence[tuple[str, str]], room: int) -> list[tuple[str, str]]:
         kept = list(keys)
-        while len(kept) > 1 and sum(cell_len(key + label) + 3 for key, label in kept) > room + 1:
-            del kept[-2]
+        while len(kept) > 2 and sum(cell_len(key + label) + 3 for key, label in kept) > room + 1:
+            del kept[-3]
         return [
             part
             for at, (key, label) in enumerate(kept)

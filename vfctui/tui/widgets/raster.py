@@ -4,6 +4,7 @@ The cost depends on the screen, not on the length of the signal.
 """
 
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,7 +94,7 @@ class Canvas:
         text, drawn = self.row_text(row), self.cells[row] != BLANK
         styles = self.styles[row, np.maximum.accumulate(np.arange(self.width) * drawn)]
         edges = [0, *(np.flatnonzero(np.diff(styles)) + 1).tolist(), self.width]
-        spans = zip(edges, edges[1:], strict=False)
+        spans = pairwise(edges)
         return [(text[start:stop], self._names[styles[start]]) for start, stop in spans if text]
 
 

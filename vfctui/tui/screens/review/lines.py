@@ -1,0 +1,70 @@
+"""Review's lines of text."""
+
+from vfctui.engine.model.text import MISSING, format_clock, format_number, plural
+from vfctui.engine.settings.detector import DetectorSettings
+from vfctui.tui.widgets.marks import beat_name, interval_mark
+from vfctui.workflow.corrections import Selection
+from vfctui.workflow.summary import describe_input
+from vfctui.workflow.survey import Survey
+
+Parts = list[str | tuple[str, str]]
+_LONGEST_NAME = 26
+
+
+def title_line(survey: Survey, save_error: str) -> Parts:
+    """The file, what it was taken for, and anything that needs attention."""
+    document, name = survey.document, survey.document.name
+    name = name if len(name) <= _LONGEST_NAME else f"…{name[1 - _LONGEST_NAME :]}"
+    parts: Parts = [(name, "bold"), " "]
+    if save_error:
+        parts += [("NOT SAVED", "bold reverse $error"), " "]
+    if document.sidecar.reviewed:
+        parts += [("reviewed", "$success"), " "]
+    if count := len(survey.analysis.notices if survey.analysis else document.notices):
+        parts += [(f"! {plural(count, 'notice')}", "$warning"), " "]
+    return [*parts, (describe_input(document), "$guide")]
+
+
+def cursor_line(survey: Survey, at: Selection) -> Parts:
+    parts: Parts = [format_clock(at.cursor_s, 3), "  "]
+    if at.anchor_s is not None:
+        return [*parts, (_measurement(at), "bold $other")]
+    if not at.on_beat:
+        return [*parts, "between beats", "  ", _doubt_count(survey)]
+    index = at.index
+    if doubt := survey.doubt_at(index):
+        return [
+            *parts,
+            (f"doubtful {doubt[0]} of {len(survey.doubts)}: {doubt[1]}", "bold $warning"),
+        ]
+    sides = [
+        interval_mark(survey.rr_ms[row], survey.status[row])[0]
+        if 0 <= row < len(survey.rr_ms)
+        else MISSING
+        for row in (index - 1, index)
+    ]
+    beat = f"beat {index + 1} of {len(at.beats)}, {beat_name(at.beats, index)}"
+    return [*parts, f"{beat}  RR {sides[0]} | {sides[1]} ms  ", _doubt_count(survey)]
+
+
+def tuning_line(draft: DetectorSettings, unit: str) -> Parts:
+    level = (
+        f"level {format_number(draft.level, 3)} {unit}".strip() if draft.method == "level" else ""
+    )
+    text = ", ".join(filter(None, [level, f"refractory {draft.refractory_ms:g} ms"]))
+    return [(text, "bold $level"), "  enter detects again, esc cancels"]
+
+
+def _doubt_count(survey: Survey) -> tuple[str, str]:
+    return f"{len(survey.doubts) or 'none'} doubtful", "$guide"
+
+
+def _measurement(at: Selection) -> str:
+    start_s, end_s = at.range_s
+    count = at.span.stop - at.span.start
+    if at.by_rows:
+        return f"range of {plural(count, 'row')} from {format_clock(start_s, 3)}"
+    length_s = end_s - start_s
+    length = f"{length_s * 1000:.1f} ms" if length_s < 10 else f"{length_s:.3f} s"
+    rate = f" ({60 / length_s:.1f} a minute)" if 0.15 < length_s < 4 else ""
+    return f"range {length}{rate}, {plural(count, 'beat')}"

@@ -1,0 +1,115 @@
+"""The dialogs that Review's keys open."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from vfctui.engine.model.beats import Label
+from vfctui.engine.model.text import parse_clock
+from vfctui.engine.settings.option import Option
+from vfctui.errors import UsageError
+from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog, MessageDialog
+from vfctui.tui.screens.review.export_menu import export_menu
+from vfctui.tui.screens.review.filter_dialog import FilterDialog
+from vfctui.tui.screens.review.segments_menu import segments_menu
+from vfctui.tui.subject_form import subject_form
+from vfctui.workflow import corrections
+from vfctui.workflow.corrections import Correction
+
+if TYPE_CHECKING:
+    from vfctui.tui.screens.review.screen import ReviewScreen
+
+_LABELS = (
+    Choice((Label.NORMAL, False), "normal", "n"),
+    Choice((Label.ECTOPIC, False), "ectopic, supraventricular", "e"),
+    Choice((Label.ECTOPIC, True), "ectopic, ventricular", "v"),
+    Choice((Label.ARTEFACT, False), "artefact", "a"),
+)
+_DETECTORS = (
+    Choice("auto", "auto     needs no setting, and labels each beat", "a"),
+    Choice("level", "level    VFC32's discrimination level", "l"),
+    Choice("slope", "slope    Migliaro's height and slope thresholds", "s"),
+    Choice("wavelet", "wavelet  Echeverría's Mexican hat", "w"),
+)
+
+
+def _go_to(screen: ReviewScreen) -> None:
+    def go(time_s: float) -> None:
+        screen.go_to(time_s)
+        screen.draw()
+
+    screen.app.ask(FormDialog("Go to", [Field("Time", hint="seconds or m:ss")], parse_clock), go)
+
+
+def _relabel(screen: ReviewScreen) -> None:
+    at = screen.selection
+    dialog = ChoiceDialog(f"Beat {at.index + 1} is", _LABELS)
+    screen.app.ask(dialog, lambda label: screen.correct(corrections.relabel(at, *label)))
+
+
+def _set_value(screen: ReviewScreen) -> None:
+    at = screen.selection
+
+    def parse(text: str) -> Correction:
+        rr_ms = Option("number", "Interval").check("the interval", text.replace(",", "."))
+        return corrections.set_value(at, float(str(rr_ms)))
+
+    field = Field("Interval, ms", f"{screen.survey.rr_ms[at.rows[0]]:.6g}")
+    screen.app.ask(FormDialog("Change the value", [field], parse), screen.correct)
+
+
+def _filter(screen: ReviewScreen) -> None:
+    screen.app.ask(FilterDialog(screen.document), screen.workspace.change_settings)
+
+
+def _channel(screen: ReviewScreen) -> None:
+    recording = screen.document.recording
+    if len(recording.signals) < 2:
+        raise UsageError("this recording has no other lead")
+    choices = [
+        Choice(number, f"{signal.label}, {signal.fs_hz:g} Hz", str(number) if number < 10 else "")
+        for number, signal in enumerate(recording.signals, 1)
+    ]
+
+    def chosen(number: int) -> None:
+        if number != recording.channel + 1:
+            screen.workspace.change_settings({"input.channel": number}, "change the lead")
+
+    screen.app.ask(ChoiceDialog("Lead", choices, current=recording.channel + 1), chosen)
+
+
+def _detector(screen: ReviewScreen) -> None:
+    if screen.document.recording.kind != "ecg":
+        raise UsageError("only an ECG has a choice of detectors")
+    dialog = ChoiceDialog("Detector", _DETECTORS, current=screen.document.settings.detector.method)
+    screen.app.ask(dialog, lambda name: screen.workspace.change_settings({"detector.method": name}))
+
+
+def _subject(screen: ReviewScreen) -> None:
+    screen.app.ask(
+        subject_form(screen.document.subject),
+        lambda subject: screen.commit(screen.editor.with_subject(subject), "Subject changed"),
+    )
+
+
+def _notices(screen: ReviewScreen) -> None:
+    survey = screen.survey
+    warnings = survey.analysis.warnings if survey.analysis else screen.document.notices
+    lines = [line for line in (screen.workspace.save_error, survey.error, *warnings) if line]
+    text = "\n".join(f"• {line}" for line in lines) or "There are none."
+    screen.app.push_screen(MessageDialog("Warnings and notices", text))
+
+
+MENUS: dict[str, Callable[[ReviewScreen], None]] = {
+    "go_to": _go_to,
+    "relabel": _relabel,
+    "set_value": _set_value,
+    "filter": _filter,
+    "channel": _channel,
+    "detector": _detector,
+    "segments": segments_menu,
+    "export": export_menu,
+    "subject": _subject,
+    "notices": _notices,
+}

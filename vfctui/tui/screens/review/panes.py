@@ -1,0 +1,102 @@
+"""Review's pictures and lines, drawn from where the reviewer is."""
+
+import numpy as np
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+
+from vfctui.engine.model.arrays import Floats
+from vfctui.tui.screens.review.lines import cursor_line, title_line, tuning_line
+from vfctui.tui.screens.review.place import Place
+from vfctui.tui.screens.review.tuning import Tuning
+from vfctui.tui.widgets.bars import TextLine
+from vfctui.tui.widgets.ecg_strip import EcgStrip, StripView
+from vfctui.tui.widgets.headline import Headline
+from vfctui.tui.widgets.interval_list import IntervalList
+from vfctui.tui.widgets.raster import DOTS_WIDE
+from vfctui.tui.widgets.tachogram import Tachogram, TachogramView
+from vfctui.tui.widgets.timeline import Timeline
+from vfctui.workflow.corrections import Selection
+from vfctui.workflow.strip import preview_level, read_envelope
+from vfctui.workflow.survey import Survey
+
+_NEARBY_SCALE = 12  # the tachogram beside the list spans this many times a cell of the trace
+
+
+class Panes(Vertical):
+    DEFAULT_CSS = """
+    Panes > #rows { height: 3fr; }
+    Panes #nearby { width: 1fr; }
+    Panes > #whole { height: 1fr; min-height: 6; max-height: 14; }
+    """
+
+    def compose(self) -> ComposeResult:
+        yield TextLine(id="title")
+        yield EcgStrip()
+        yield Horizontal(IntervalList(), Tachogram(id="nearby"), id="rows")
+        yield TextLine(id="cursor")
+        yield Tachogram(id="whole")
+        yield Headline()
+
+    def page_s(self, place: Place) -> float:
+        return place.cell_s() * self.app.size.width
+
+    def show_nothing(self) -> None:
+        self.query_one("#title", TextLine).show("No recording is open: choose one in the Library.")
+
+    def show(
+        self, survey: Survey, at: Selection, place: Place, tuning: Tuning, save_error: str
+    ) -> None:
+        self.query_one(EcgStrip).display = not at.by_rows
+        self.query_one("#rows").display = at.by_rows
+        doubts_s = survey.beats.times_s[survey.doubts]
+        if at.by_rows:
+            self._show_rows(survey, at, place, doubts_s)
+        else:
+            self._show_strip(survey, place, tuning)
+        whole = _tachogram(survey, place, doubts_s, 0.0, survey.document.duration_s)
+        self.query_one("#whole", Tachogram).show(whole)
+        self.query_one("#title", TextLine).show(*title_line(survey, save_error))
+        signal = survey.document.recording.signal
+        if tuning.draft and signal:
+            self.query_one("#cursor", TextLine).show(*tuning_line(tuning.draft, signal.unit))
+        else:
+            self.query_one("#cursor", TextLine).show(*cursor_line(survey, at))
+        self.query_one(Headline).show_analysis(survey.analysis, survey.error, survey.settled)
+
+    def _show_strip(self, survey: Survey, place: Place, tuning: Tuning) -> None:
+        document, width = survey.document, self.app.size.width
+        start_s, end_s = place.view_s(self.page_s(place), document.duration_s)
+        beats, status, doubts = survey.beats, survey.status, survey.doubts
+        if tuning.draft and tuning.level is not None and document.recording.signal:
+            beats = preview_level(document.recording.signal, tuning.draft, start_s, end_s)
+            status, doubts = np.zeros(len(beats), dtype=np.uint8), doubts[:0]
+        envelope = read_envelope(document, start_s, end_s, width * DOTS_WIDE, tuning.sign)
+        timeline, cursors = Timeline(start_s, end_s, width), (place.cursor_s, place.anchor_s)
+        view = StripView(timeline, envelope, beats, status, doubts, *cursors, tuning.level)
+        self.query_one(EcgStrip).show(view)
+
+    def _show_rows(self, survey: Survey, at: Selection, place: Place, doubts_s: Floats) -> None:
+        rows, nearby = self.query_one(IntervalList), self.query_one("#nearby", Tachogram)
+        selected = range(0) if at.anchor_s is None else range(at.span.start, at.span.stop)
+        rows.show(survey, at.index if survey.beats else 0, selected)
+        length_s = place.cell_s() * _NEARBY_SCALE * max(self.app.size.width - 44, 8)
+        view_s = place.view_s(length_s, survey.document.duration_s)
+        nearby.show(_tachogram(survey, place, doubts_s, *view_s))
+
+
+def _tachogram(
+    survey: Survey, place: Place, doubts_s: Floats, start_s: float, end_s: float
+) -> TachogramView:
+    beats = survey.beats
+    return TachogramView(
+        start_s,
+        end_s,
+        beats.times_s[1:],
+        survey.rr_ms,
+        survey.status,
+        place.cursor_s,
+        place.anchor_s,
+        doubts_s,
+        beats.unusable_s,
+        survey.segments,
+    )

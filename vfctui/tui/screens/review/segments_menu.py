@@ -1,0 +1,111 @@
+"""Naming the parts of a recording."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vfctui.engine.model.notes import Segment
+from vfctui.engine.model.text import format_clock, parse_clock
+from vfctui.errors import UsageError
+from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog
+from vfctui.workflow.editor import Sidecar
+from vfctui.workflow.segments import (
+    STANDARD_S,
+    cleanest_segment,
+    describe,
+    known_protocols,
+    read_protocol,
+)
+
+if TYPE_CHECKING:
+    from vfctui.tui.screens.review.screen import ReviewScreen
+
+
+def segments_menu(screen: ReviewScreen) -> None:
+    segments = screen.document.segments
+    choices = [
+        Choice(partial(_edit, screen, None), "New segment: the range, or from the cursor", "n"),
+        Choice(partial(_cleanest, screen), "Analyse the cleanest five minutes", "c"),
+        Choice(partial(_whole, screen), "Analyse the whole recording", "w"),
+        Choice(partial(_protocol, screen), "Segments from a protocol", "p"),
+    ]
+    if segments:
+        choices.append(Choice(partial(_store, screen, ()), "Remove all segments", "r"))
+    choices += [
+        Choice(partial(_edit, screen, segment), f"Edit {segment.name}  {describe(segment)}")
+        for segment in segments
+    ]
+    screen.app.ask(ChoiceDialog("Segments", choices), lambda act: act())
+
+
+def _edit(screen: ReviewScreen, old: Segment | None) -> None:
+    at = screen.selection
+    start_s, end_s = (at.cursor_s, at.cursor_s + STANDARD_S) if at.anchor_s is None else at.range_s
+    shown = old or Segment("", start_s, min(end_s, screen.document.duration_s) - start_s)
+    others = tuple(segment for segment in screen.document.segments if segment is not old)
+
+    def parse(name: str, start: str, length: str) -> Sidecar:
+        segment = Segment(name, parse_clock(start), parse_clock(length))
+        if old and not name:
+            return screen.editor.with_segments(f"remove {old.name}", others)
+        if segment.duration_s < 1 or segment.start_s >= screen.document.duration_s:
+            raise UsageError("a segment starts inside the recording, and lasts a second or more")
+        return screen.editor.with_segments(f"name the segment {name}", (*others, segment))
+
+    def save(sidecar: Sidecar) -> None:
+        screen.place.anchor_s = None
+        screen.commit(sidecar, "Segments changed; Indices has them side by side")
+
+    fields = [
+        Field("Name", shown.name, "empty removes it" if old else "such as rest"),
+        Field("Start", format_clock(shown.start_s, 3)),
+        Field("Length", format_clock(shown.duration_s, 3)),
+    ]
+    screen.app.ask(FormDialog("Segment", fields, parse), save)
+
+
+def _protocol(screen: ReviewScreen) -> None:
+    def parse(name: str, start: str) -> tuple[Segment, ...]:
+        path = (
+            name if name in known_protocols() else screen.workspace.folder / Path(name).expanduser()
+        )
+        return read_protocol(str(path), parse_clock(start))
+
+    fields = [
+        Field("Protocol", "five-stage"),
+        Field("Starts at", format_clock(screen.place.cursor_s)),
+    ]
+    text = f"A TOML file, or one of: {', '.join(known_protocols())}."
+    screen.app.ask(FormDialog("Protocol", fields, parse, text), partial(_store, screen))
+
+
+def _store(screen: ReviewScreen, segments: tuple[Segment, ...]) -> None:
+    name = "apply a protocol" if segments else "remove the segments"
+    screen.commit(screen.editor.with_segments(name, segments), f"Done: {name}")
+
+
+def _cleanest(screen: ReviewScreen) -> None:
+    document = screen.document
+
+    def found(result: tuple[Segment, list[str]]) -> None:
+        segment, notices = result
+        if screen.document is document:
+            screen.go_to(segment.start_s)
+            message = "; ".join([f"Analysing {describe(segment)}", *notices])
+            _analyse(screen, segment.start_s, STANDARD_S, "pick the cleanest five minutes", message)
+
+    screen.app.tasks.run("cleanest", "Searching", lambda _: cleanest_segment(document), found)
+
+
+def _whole(screen: ReviewScreen) -> None:
+    _analyse(screen, 0.0, "all", "analyse the whole recording", "Analysing the whole recording")
+
+
+def _analyse(
+    screen: ReviewScreen, start_s: float, duration_s: float | str, name: str, message: str
+) -> None:
+    values = {"start_s": start_s, "duration_s": duration_s, "select": "fixed"}
+    changes = {f"segment.{key}": value for key, value in values.items()}
+    screen.commit(screen.editor.with_settings(changes, name), message)

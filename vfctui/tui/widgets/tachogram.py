@@ -1,0 +1,111 @@
+"""Intervals against time, at any length."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Bytes, Floats
+from vfctui.engine.model.notes import Segment
+from vfctui.engine.model.series import Status
+from vfctui.engine.model.text import ascii_twin, printable
+from vfctui.tui.widgets.raster import DOTS_WIDE, Canvas, CanvasWidget, trace_cells
+from vfctui.tui.widgets.timeline import Timeline
+
+_GUTTER = 6  # cells for the scale
+_SMALLEST_RANGE_MS = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class TachogramView:
+    """Intervals ``rr_ms`` that end at ``times_s``. Without ``limits_ms``, the kept ones decide."""
+
+    start_s: float
+    end_s: float
+    times_s: Floats
+    rr_ms: Floats
+    status: Bytes
+    cursor_s: float | None = None
+    anchor_s: float | None = None
+    doubts_s: Floats = field(default_factory=lambda: np.empty(0))
+    unusable_s: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    segments: tuple[Segment, ...] = ()
+    limits_ms: tuple[float, float] | None = None
+
+
+class Tachogram(CanvasWidget):
+    """The intervals; under them a row of marks and segment names, and the time."""
+
+    view: TachogramView | None = None
+
+    def show(self, view: TachogramView) -> None:
+        self.view = view
+        self.redraw()
+
+    def draw(self, canvas: Canvas) -> None:
+        view = self.view
+        if view is None or canvas.height < 3 or canvas.width <= _GUTTER:
+            return
+        timeline = Timeline(view.start_s, view.end_s, canvas.width - _GUTTER, _GUTTER)
+        seen = slice(*np.searchsorted(view.times_s, [view.start_s, view.end_s + 1e-9]))
+        times_s, rr_ms, status = view.times_s[seen], view.rr_ms[seen], view.status[seen]
+        kept = status == Status.KEPT
+        changed = ~kept & (status != Status.UNUSABLE)
+        height, marks = canvas.height - 2, canvas.height - 2
+        drawn = kept if kept.any() else changed
+        if drawn.any():
+            limits = view.limits_ms or _limits(rr_ms[drawn])
+            for which, style in ((kept, "trace"), (changed, "artefact")):
+                lows, highs = _envelope(timeline, times_s[which], rr_ms[which], style == "trace")
+                cells = trace_cells(lows, highs, limits, height, self.ascii_only)
+                canvas.paste(cells, 0, _GUTTER, style)
+            canvas.write(height // 2, 0, "   ms", "guide")
+            canvas.write(0, 0, f"{limits[1]:5.0f}", "guide")
+            canvas.write(height - 1, 0, f"{limits[0]:5.0f}", "guide")
+        self._draw_marks(canvas, marks, timeline, view, times_s[changed])
+        timeline.draw_cursors(canvas, slice(0, -1), view.cursor_s, view.anchor_s)
+        if view.cursor_s is not None:
+            canvas.write(marks + 1, timeline.column(view.cursor_s), "▲", "primary bold")
+        timeline.draw_axis(canvas, marks + 1)
+
+    @staticmethod
+    def _draw_marks(
+        canvas: Canvas, row: int, timeline: Timeline, view: TachogramView, changed_s: Floats
+    ) -> None:
+        for segment in view.segments:
+            for columns in timeline.visible(np.array([[segment.start_s, segment.end_s]])):
+                size = columns.stop - columns.start
+                name = "".join(map(ascii_twin, printable(segment.name)))  # one cell each
+                canvas.write(row, columns.start, f"├{name:─<{size}}"[: size - 1] + "┤", "other")
+        for columns in timeline.visible(view.unusable_s):
+            canvas.write(row, columns.start, "░" * (columns.stop - columns.start), "guide")
+        doubts_s = view.doubts_s[(view.doubts_s >= view.start_s) & (view.doubts_s <= view.end_s)]
+        for times_s, letter, style in ((changed_s, "x", "artefact"), (doubts_s, "?", "level bold")):
+            for column in np.unique(timeline.columns(times_s)).tolist():
+                canvas.write(row, column, letter, style)
+
+
+def _limits(rr_ms: Floats) -> tuple[float, float]:
+    low, high = float(rr_ms.min()), float(rr_ms.max())
+    spare = max(_SMALLEST_RANGE_MS - (high - low), 0.0) / 2
+    return low - spare, high + spare
+
+
+def _envelope(
+    timeline: Timeline, times_s: Floats, rr_ms: Floats, joined: bool
+) -> tuple[Floats, Floats]:
+    """The lowest and highest interval in each column of dots, joined unless across a gap."""
+    edges_s = np.linspace(timeline.start_s, timeline.end_s, timeline.width * DOTS_WIDE + 1)
+    lows, highs = np.full((2, len(edges_s) - 1), np.nan)
+    starts = np.searchsorted(times_s, edges_s[:-1])
+    filled = np.diff(starts, append=len(times_s)) > 0
+    if filled.any():
+        lows[filled] = np.minimum.reduceat(rr_ms, starts[filled])
+        highs[filled] = np.maximum.reduceat(rr_ms, starts[filled])
+    if joined and len(times_s) > 1:
+        after = np.clip(np.searchsorted(times_s, edges_s), 1, len(times_s) - 1)
+        successive = times_s[after] - times_s[after - 1] < rr_ms[after] * 1.5e-3
+        at_edges = np.interp(edges_s, times_s, rr_ms, left=np.nan, right=np.nan)
+        at_edges[~successive] = np.nan
+        lows = np.fmin(lows, np.fmin(at_edges[:-1], at_edges[1:]))
+        highs = np.fmax(highs, np.fmax(at_edges[:-1], at_edges[1:]))
+    return lows, highs

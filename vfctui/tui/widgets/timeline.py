@@ -1,0 +1,61 @@
+"""What the ECG strip and the tachogram share: time across the columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vfctui.engine.model.arrays import Floats, Ints
+from vfctui.engine.model.text import format_clock
+from vfctui.tui.widgets.raster import Canvas
+
+_TICK_STEPS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
+_LONG_STEPS_S = (14_400, 21_600, 43_200, 86_400, 172_800, 432_000)
+_TICK_CELLS = 11
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """From ``start_s`` to ``end_s`` over ``width`` cells, the first of which is column ``left``."""
+
+    start_s: float
+    end_s: float
+    width: int
+    left: int = 0
+
+    @property
+    def cell_s(self) -> float:
+        return max(self.end_s - self.start_s, 1e-3) / max(self.width, 1)
+
+    def columns(self, times_s: ArrayLike) -> Ints:
+        """Times outside the view are put at its edges."""
+        cells = np.floor((np.asarray(times_s) - self.start_s) / self.cell_s)
+        return np.asarray(np.clip(cells, 0, self.width - 1), dtype=np.int64) + self.left
+
+    def column(self, time_s: float) -> int:
+        return int(self.columns(time_s))
+
+    def holds(self, time_s: float) -> bool:
+        return self.start_s <= time_s <= self.end_s
+
+    def visible(self, spans_s: Floats) -> list[slice]:
+        """The columns of each ``(start, end)`` row that is in view."""
+        seen = spans_s[(spans_s[:, 1] > self.start_s) & (spans_s[:, 0] < self.end_s)]
+        distinct = {(first, last) for first, last in self.columns(seen).tolist()}
+        return [slice(first, last + 1) for first, last in sorted(distinct)]
+
+    def draw_axis(self, canvas: Canvas, row: int) -> None:
+        steps = (s for s in _TICK_STEPS_S + _LONG_STEPS_S if s >= _TICK_CELLS * self.cell_s)
+        step_s = next(steps, self.end_s - self.start_s)
+        for tick in range(int(np.ceil(self.start_s / step_s)), int(self.end_s / step_s) + 1):
+            label = "╵" + format_clock(tick * step_s, 1 if step_s < 1 else 0)
+            if canvas.is_blank(row, self.column(tick * step_s), len(label)):
+                canvas.write(row, self.column(tick * step_s), label, "guide")
+
+    def draw_cursors(
+        self, canvas: Canvas, rows: slice, cursor_s: float | None, anchor_s: float | None
+    ) -> None:
+        for time_s, line, style in ((cursor_s, "│", "primary bold"), (anchor_s, "┊", "other bold")):
+            if time_s is not None and self.holds(time_s):
+                column = self.column(time_s)
+                canvas.fill(rows, slice(column, column + 1), line, style)
