@@ -23,9 +23,9 @@ def run(arguments: argparse.Namespace) -> int:
         raise UsageError("--step needs --window")
     from vfctui.workflow.printout import parse_keys
     from vfctui.workflow.report.recording import Contents
-    from vfctui.workflow.report.write import check_report_path, write_report
+    from vfctui.workflow.report.write import check_destination, write_report
 
-    check_report_path(arguments.output)
+    check_destination(arguments.output, ".html")
     keys = None if arguments.indices is None else parse_keys(arguments.indices)
     contents = Contents(keys, arguments.window, arguments.step)
     document = document_from(arguments)

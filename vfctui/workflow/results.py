@@ -1,15 +1,15 @@
 """A recording's results as they are shown: its segments side by side, with their Z-scores."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 from vfctui.engine.model.catalogue import CATALOGUE
-from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.statistics.norms import Z_LIMITS
 from vfctui.errors import VfctuiError
-from vfctui.workflow.analysis import Analysis, analyse
-from vfctui.workflow.segments import describe, named_segments
+from vfctui.workflow.analysis import Analysis
+from vfctui.workflow.methods_text import methods_paragraph
+from vfctui.workflow.segments import describe
 from vfctui.workflow.study.reference import z_notes, z_scores
 
 
@@ -64,6 +64,17 @@ class Results:
     def notices(self) -> list[str]:
         return self._said([column.analysis.notices for column in self.columns])
 
+    def methods(self) -> list[str]:
+        """The methods paragraph. It counts intervals, so with segments it is about the first."""
+        if not self.parts:
+            return [methods_paragraph(self.whole)]
+        first = self.parts[0]
+        aside = (
+            f"The times and counts above are those of the segment {first.segment.name}."
+            " Every segment was analysed in the same way."
+        )
+        return [methods_paragraph(first), *([aside] if len(self.parts) > 1 else [])]
+
     def _said(self, texts: list[tuple[str, ...]]) -> list[str]:
         """Each text once, with the stretches it is about unless that is all of them."""
         about: dict[str, list[str]] = {}
@@ -89,20 +100,15 @@ class Results:
         return self._said([(one.reason,) if one.value is None else () for one in indices])
 
 
-def gather(whole: Analysis, progress: Progress = no_progress) -> Results:
-    """Analyse the named segments too, and score everything against the reference, if one is set."""
-    segments = named_segments(whole.document)
-    analyses = []
-    for done, segment in enumerate(segments):
-        progress(done / len(segments))
-        analyses.append(analyse(whole.document, segment))
-    scored = analyses or [whole]  # a protocol's stages taken together compare with no controls
+def gather(whole: Analysis, parts: Sequence[Analysis]) -> Results:
+    """Score the stretches against the reference, if one is set."""
+    scored = parts or [whole]  # a protocol's stages taken together compare with no controls
     try:
         columns = [Column(analysis, z_scores(analysis)) for analysis in scored]
         notes = tuple(dict.fromkeys(note for analysis in scored for note in z_notes(analysis)))
     except VfctuiError as error:
-        return Results(tuple(Column(one, {}) for one in (*analyses, whole)), z_failure=error)
-    return Results((*columns, *([Column(whole, {})] if analyses else [])), notes)
+        return Results(tuple(Column(one, {}) for one in (*parts, whole)), z_failure=error)
+    return Results((*columns, *([Column(whole, {})] if parts else [])), notes)
 
 
 def stretch_name(analysis: Analysis) -> str:

@@ -26,7 +26,8 @@ class Layer:
 
 @dataclass(frozen=True)
 class Axis:
-    """``label`` includes the unit. Without ``limits`` or ``ticks``, the data decide them.
+    """``label`` includes the unit. Without ``limits`` or ``ticks``, the data decide them;
+    they also decide a limit that is NaN.
 
     ``values`` says how ticks are chosen and written. Clock values are seconds; they are shown as
     m:ss or h:mm:ss, and that unit is added to the label.

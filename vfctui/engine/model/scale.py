@@ -34,22 +34,22 @@ class Scale:
 
     @classmethod
     def fit(cls, axis: Axis, values: Floats, *, margin: bool = True) -> "Scale":
-        """The axis' own limits where they can be drawn, otherwise limits that hold the values."""
+        """The axis' own limits where they can be drawn; the values decide one that cannot."""
         drawn = _drawn(values, axis.log)
         low, high = _extent(drawn[np.isfinite(drawn)], axis.log, margin)
         if axis.limits:
             asked_low, asked_high = _drawn(axis.limits, axis.log).tolist()
+            span = high - low
             if math.isfinite(asked_high):
-                high = asked_high
-                low = low if low < high else high - 1
-            if asked_low < high:
-                low = asked_low
+                low, high = (low if low < asked_high else asked_high - span), asked_high
+            if math.isfinite(asked_low) and not asked_low >= asked_high:
+                low, high = asked_low, (high if high > asked_low else asked_low + span)
         return cls(axis, *_widened(low, high))
 
     @property
     def limits(self) -> tuple[float, float]:
         """In the axis' own unit."""
-        return (10**self.low, 10**self.high) if self.axis.log else (self.low, self.high)
+        return self.value_at(0), self.value_at(1)
 
     @property
     def label(self) -> str:
@@ -66,6 +66,11 @@ class Scale:
     def place(self, values: ArrayLike) -> Floats:
         """0 at the low limit and 1 at the high one; NaN for what cannot be drawn."""
         return (_drawn(values, self.axis.log) - self.low) / (self.high - self.low)
+
+    def value_at(self, place: float) -> float:
+        """The inverse of ``place``."""
+        drawn = (1 - place) * self.low + place * self.high
+        return float(10**drawn) if self.axis.log else drawn
 
     def ticks(self, most: int) -> tuple[Tick, ...]:
         """The axis' own ticks, or round values that cut it in ``most`` parts or fewer."""

@@ -11,10 +11,9 @@ from vfctui.engine.model.text import format_clock, plural
 from vfctui.workflow.analysis import Analysis, analyse
 from vfctui.workflow.charts import KINDS, chart, on_same_scales
 from vfctui.workflow.document import Document
-from vfctui.workflow.methods_text import methods_paragraph
 from vfctui.workflow.report.page import Html, bullets, charts, facts, page, section, table, tag
 from vfctui.workflow.results import Column, Results, gather, grouped
-from vfctui.workflow.segments import describe
+from vfctui.workflow.segments import describe, named_segments
 from vfctui.workflow.summary import describe_input
 from vfctui.workflow.windows import (
     USUAL_KEYS,
@@ -46,7 +45,8 @@ class Contents:
 def recording_page(
     document: Document, contents: Contents, progress: Progress
 ) -> tuple[str, Results]:
-    results = gather(analyse(document))
+    parts = [analyse(document, segment) for segment in named_segments(document)]
+    results = gather(analyse(document), parts)
     if results.z_failure:
         raise results.z_failure
     trends, window_tables = _over_time(results.whole, contents, progress)
@@ -61,7 +61,7 @@ def recording_page(
         section("Indices", *_indices(results, contents.keys)),
         section("Charts", *_charts(results), *charts(trends, 1)),
         section("Sliding windows", *window_tables),
-        section("Methods", tag("p", methods_paragraph((results.parts or [results.whole])[0]))),
+        section("Methods", *(tag("p", text) for text in results.methods())),
     ]
     title = " · ".join(filter(None, (document.subject.code, document.name)))
     return page("Heart rate variability", title, body), results

@@ -1,4 +1,4 @@
-"""Writing the report of a recording, or of a study."""
+"""Writing results to files: a recording's report or table, and a study's report."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,14 +10,21 @@ from vfctui.workflow.report.page import bullets, charts, page, section, table, t
 
 if TYPE_CHECKING:
     from vfctui.workflow.document import Document
+    from vfctui.workflow.printout import Request
     from vfctui.workflow.report.recording import Contents
     from vfctui.workflow.study.result import StudyResult
 
 
-def check_report_path(path: str | Path) -> None:
-    """The name also keeps a slip of the hand from putting a report in place of a recording."""
-    if Path(path).suffix.lower() not in (".html", ".htm"):
-        raise UsageError(f"{path}: a report is HTML, so its name must end in .html")
+def check_destination(path: str | Path, suffix: str, recording: Path | None = None) -> None:
+    """Refuse, before any work is done, a name that could put results in place of a recording."""
+    target = Path(path)
+    with about_file(path, OutputError):
+        if target.suffix.lower() not in (suffix, suffix.removesuffix("l")):
+            raise UsageError(f"the name must end in {suffix}")
+        if not target.parent.is_dir():
+            raise OutputError("its folder does not exist")
+        if recording and recording.exists() and target.exists() and target.samefile(recording):
+            raise OutputError("is the recording itself")
 
 
 def write_report(
@@ -29,17 +36,25 @@ def write_report(
     """Gives the warnings and notices that the report holds. An older report is replaced."""
     from vfctui.workflow.report.recording import Contents, recording_page
 
-    check_report_path(path)
-    with about_file(path, OutputError):
-        if document.path and Path(path).exists() and Path(path).samefile(document.path):
-            raise OutputError("is the recording itself")
+    check_destination(path, ".html", document.path)
     text, results = recording_page(document, contents or Contents(), progress)
     write_atomically(path, text)
     return (*(f"not acceptable: {reason}" for reason in results.warnings), *results.notices)
 
 
+def write_indices(
+    document: "Document", path: Path, request: "Request", progress: Progress = no_progress
+) -> None:
+    """The table that ``vfctui analyze`` prints for this request, as a file."""
+    from vfctui.workflow.printout import printout
+
+    check_destination(path, ".csv", document.path)
+    text, _ = printout(document, request, progress)
+    write_atomically(path, text)
+
+
 def write_study_report(result: "StudyResult", path: str | Path) -> None:
-    check_report_path(path)
+    check_destination(path, ".html")
     body = [
         section("Notices", *bullets(result.notices)),
         section("Results", *map(table, result.tables)),
