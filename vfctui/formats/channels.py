@@ -30,7 +30,8 @@ _DERIVED = re.compile(
     r"|timestamp|frecuencia|amplitude)(?![a-z])"
 )
 _OTHER_SIGNAL = re.compile(
-    r"eeg|eog|emg|\beda|gsr|temp|acc|gyro|sp ?o2|sao2|marker|event|status|trigger|snor|\babp|\bart\b"
+    r"eeg|eog|emg|\beda|gsr|temp|acc|gyro|sp ?o2|sao2|marker|event|status|trigger|snor|\babp"
+    r"|\bart\b|\[(mg|dps|g)\]"
 )
 
 
@@ -130,7 +131,7 @@ def _labelled(signals: Sequence[Signal], role: Role) -> list[int]:
 def _first_lead_that_beats(
     signals: Sequence[Signal], leads: list[int]
 ) -> tuple[int, tuple[str, ...]]:
-    if len(leads) == 1 or _score(signals[leads[0]]) > _BEATS_ABOVE:
+    if len(leads) == 1 or beats_clearly(signals[leads[0]]):
         return leads[0], ()
     found = _best_beating(signals, leads[1:])
     if found is None:
@@ -143,6 +144,10 @@ def _best_beating(signals: Sequence[Signal], candidates: list[int]) -> int | Non
     scores = {i: _score(signals[i]) for i in candidates}
     enough = max(max(scores.values(), default=0.0) - _AS_GOOD_WITHIN, _BEATS_ABOVE)
     return next((i for i, score in scores.items() if score > enough), None)
+
+
+def beats_clearly(signal: Signal) -> bool:
+    return _score(signal) > _BEATS_ABOVE
 
 
 def _score(signal: Signal) -> float:

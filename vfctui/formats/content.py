@@ -1,26 +1,27 @@
 """What a reader hands to the registry."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.recording import Kind
-from vfctui.engine.model.signal import Signal
-from vfctui.engine.model.text import format_clock
+from vfctui.engine.model.signal import Gap, Signal
+from vfctui.engine.model.text import format_clock, plural
 
 
 @dataclass(frozen=True)
 class Sampled:
-    """Channels, of which the registry chooses one. ``parts`` are the other files they lie in.
+    """Channels, of which the registry chooses one.
 
-    ``channel`` is set by a reader that has itself applied the ``input.channel`` setting.
+    A reader that has itself applied ``input.channel`` or ``input.fs_hz`` says so in ``channel``
+    and ``rate_applied``.
     """
 
     format: str
     signals: tuple[Signal, ...]
     notices: tuple[str, ...] = ()
-    parts: tuple[Path, ...] = ()
     channel: int | None = None
+    rate_applied: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,3 +44,12 @@ def cut_off_notice(held_s: float, declared_s: float) -> str:
         f"The file is cut off: its header declares {format_clock(declared_s, 1)}, "
         f"and the {format_clock(held_s, 1)} that it holds were read."
     )
+
+
+def gaps_notice(gaps: Sequence[Gap]) -> tuple[str, ...]:
+    return lost_time_notice(len(gaps), sum(gap.duration_s for gap in gaps))
+
+
+def lost_time_notice(count: int, lost_s: float) -> tuple[str, ...]:
+    lost = f"{lost_s:.3g} s" if lost_s < 60 else format_clock(lost_s)
+    return (f"The file has {plural(count, 'gap')}; the clock keeps the {lost}.",) if count else ()

@@ -1,57 +1,84 @@
 """Every reader behind one door. A file is recognised by its content, never by its name."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
-import numpy as np
-
-from vfctui.engine.model.beats import Beats
-from vfctui.engine.model.recording import Recording
+from vfctui.engine.model.recording import Kind, Recording
 from vfctui.engine.settings.source import InputSettings
 from vfctui.errors import InputError, about_file
-from vfctui.formats.channels import choose_channel, find_label
-from vfctui.formats.signals.wav import read_wav
-from vfctui.formats.signals.wfdb import read_record
-from vfctui.formats.signals.wfdb_header import is_header, parse_header
+from vfctui.formats.channels import check_can_hold_beats, choose_channel, find_label, role_of
+from vfctui.formats.content import Sampled, Timed
+from vfctui.formats.limits import check_duration, check_rate
+from vfctui.formats.listing import might_be_recording
+from vfctui.formats.recognise import read_content
+from vfctui.formats.signals.wfdb_header import files_of_record
 from vfctui.formats.source import Source
-from vfctui.formats.text import decode, is_text
+
+_FLAGS = {"channel": "--channel", "fs_hz": "--fs", "unit": "--unit"}
 
 
 def read_recording(path: str | Path, options: InputSettings) -> Recording:
-    """Open a file, or standard input for ``-``."""
+    """Open a file, or standard input for ``-``. Samples stay on disk until they are read."""
     with about_file(path):
-        source = Source(path)
-        if not source.size:
-            raise InputError("the file is empty")
-        if source.head[8:12] == b"WAVE":
-            content = read_wav(source, options)
-        elif not is_text(source.head):
-            raise InputError("this is not a kind of recording that vfctui reads")
-        elif is_header(text := decode(source.read(0, source.size))):
-            content = read_record(source.path, parse_header(text))
-        else:
-            try:
-                values = np.loadtxt(text.split("\n"), ndmin=2)[:, 0]
-            except ValueError:
-                raise InputError("this is not a list of intervals") from None
-            unit = options.unit or ("s" if np.median(values) < 10 else "ms")
-            beats = Beats.from_intervals(values * {"s": 1000, "ms": 1, "1/1024": 1000 / 1024}[unit])
-            return Recording(str(path), "text", "rr", beats=beats, unit=unit)
-        if options.channel:
-            channel = find_label([signal.label for signal in content.signals], options.channel)
-        else:
-            channel, _ = choose_channel(content.signals)
-        return Recording(
-            str(path),
-            content.format,
-            "ecg",
-            content.signals,
-            channel,
-            notices=content.notices,
-            options=asdict(options),
-        )
+        content = read_content(Source(path), options)
+        if isinstance(content, Timed):
+            return _of_beats(str(path), content, options)
+        return _of_signals(str(path), content, options)
 
 
 def is_recording(path: str | Path) -> bool:
-    """Whether a folder's listing should offer this file."""
-    return Path(path).suffix.lower() in (".wav", ".hea", ".txt")
+    """Whether a folder's listing should offer this file: a recording, or a damaged one."""
+    return might_be_recording(Path(path))
+
+
+def files_of(path: str | Path) -> tuple[Path, ...]:
+    """The files that a recording lies in: this one, and those that its WFDB header names."""
+    return (Path(path), *files_of_record(Path(path)))
+
+
+def _of_beats(file: str, content: Timed, options: InputSettings) -> Recording:
+    return Recording(
+        file,
+        content.format,
+        content.kind,
+        beats=content.beats,
+        unit=content.unit,
+        notices=content.notices + _unused(options, content.obeyed),
+        options=asdict(options),
+    )
+
+
+def _of_signals(file: str, content: Sampled, options: InputSettings) -> Recording:
+    signals, notices, channel = content.signals, content.notices, content.channel
+    if not any(signal.n_samples for signal in signals):
+        raise InputError("it holds no samples")
+    check_duration(max(signal.duration_s for signal in signals))
+    if channel is None and options.channel is not None:
+        channel = find_label([signal.label for signal in signals], options.channel)
+    if options.fs_hz and not content.rate_applied:
+        own_hz = signals[channel].fs_hz if channel is not None else max(s.fs_hz for s in signals)
+        if options.fs_hz != own_hz:
+            signals = tuple(replace(s, fs_hz=s.fs_hz / own_hz * options.fs_hz) for s in signals)
+            notices += (f"--fs {options.fs_hz:g} overrides the file's own rate of {own_hz:g} Hz.",)
+    if channel is None:
+        channel, chosen = choose_channel(signals)
+        notices += chosen
+    signal = signals[channel]
+    check_rate(signal.fs_hz)
+    check_can_hold_beats(signal)
+    check_duration(signal.duration_s)
+    if not signal.n_samples:
+        raise InputError(f"its channel {channel + 1} holds no samples")
+    kind: Kind = "pulse" if role_of(signal.label) == "pulse" else "ecg"
+    notices += _unused(options, frozenset({"channel", "fs_hz"}))
+    return Recording(
+        file, content.format, kind, signals, channel, notices=notices, options=asdict(options)
+    )
+
+
+def _unused(options: InputSettings, obeyed: frozenset[str]) -> tuple[str, ...]:
+    return tuple(
+        f"{_FLAGS[key]} does not apply to this file and was ignored."
+        for key, value in asdict(options).items()
+        if value is not None and key not in obeyed
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from vfctui.engine.settings.option import option
 
-UNITS = ("ms", "s", "1/1024")
+UNITS = ("ms", "s", "1/1024", "samples")
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class InputSettings:
         None, "text", "Channel or column to analyse: its label, or its number from 1", unset="auto"
     )
     fs_hz: float | None = option(
-        None, "number", "Sampling rate, if the file has none", limits=(1, 100_000), unset="auto"
+        None, "number", "Sampling rate, if the file has none", limits=(1, 384_000), unset="auto"
     )
     unit: str | None = option(None, "text", "Unit of the intervals", choices=UNITS, unset="auto")
 

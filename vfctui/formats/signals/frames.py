@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from vfctui.engine.model.arrays import Floats
 from vfctui.formats.source import Source
+from vfctui.formats.spool import Spool
 
 Fetch = Callable[[int, int], Floats]
 PIECE_BYTES = 1 << 22
@@ -17,7 +18,7 @@ PIECE_BYTES = 1 << 22
 class Frames:
     """From ``offset`` on, one frame every ``size`` bytes."""
 
-    source: Source
+    source: Source | Spool
     offset: int
     size: int
 

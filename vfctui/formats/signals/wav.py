@@ -13,6 +13,7 @@ from vfctui.engine.settings.source import InputSettings
 from vfctui.errors import InputError
 from vfctui.formats.content import Sampled, cut_off_notice
 from vfctui.formats.limits import check_channels, check_rate
+from vfctui.formats.signals.audio import read_audio
 from vfctui.formats.signals.frames import Frames, finite, scaled
 from vfctui.formats.source import Source
 
@@ -40,8 +41,6 @@ class _Layout:
 def read_wav(source: Source, options: InputSettings) -> Sampled:
     layout, offset, declared = _find_data(source)
     if layout.tag not in (_PCM, _FLOAT):
-        from vfctui.formats.signals.audio import read_audio
-
         return read_audio(source, options)
     _check(layout)
     size, notices = _true_size(source, layout, offset, declared)

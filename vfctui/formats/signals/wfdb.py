@@ -28,13 +28,12 @@ def read_record(path: Path, header: Header) -> Sampled:
 
 
 def _read_segment(path: Path, header: Header) -> Sampled:
-    signals, parts, notices = [], [path], []
+    signals, notices = [], []
     for name, group in groupby(header.signals, lambda line: line.file):
         lines = list(group)
         if name == _NO_FILE or lines[0].format == 0:
             continue
-        parts.append(file_beside(path, name))
-        file = SignalFile(Source(parts[-1]), lines)
+        file = SignalFile(Source(file_beside(path, name)), lines)
         frames = min(header.frames or file.frames, file.frames)
         if frames < header.frames:
             notices.append(cut_off_notice(frames / header.fs_hz, header.frames / header.fs_hz))
@@ -42,9 +41,9 @@ def _read_segment(path: Path, header: Header) -> Sampled:
             fetch = _without_skew(file.channel(position), line, file.frames)
             fs_hz, count = header.fs_hz * line.per_frame, frames * line.per_frame
             signals.append(
-                Signal(line.label, fs_hz, count, fetch, line.unit, file.full_scale(line))
+                Signal(line.label, fs_hz, count, fetch, line.unit, file.full_scale(position))
             )
-    return Sampled("wfdb", tuple(signals), tuple(dict.fromkeys(notices)), tuple(parts))
+    return Sampled("wfdb", tuple(signals), tuple(dict.fromkeys(notices)))
 
 
 def _without_skew(stored: Fetch, line: SignalLine, frames: int) -> Fetch:
@@ -64,11 +63,11 @@ def _without_skew(stored: Fetch, line: SignalLine, frames: int) -> Fetch:
 def _join_segments(path: Path, header: Header) -> Sampled:
     """Segments may differ in their signals; where one is absent, its samples are missing."""
     runs: dict[tuple[str, int], list[tuple[int, Signal]]] = {}
-    parts, notices, frame = [path], [], 0
+    notices: list[str] = []
+    frame = 0
     for name, frames in header.segments:
         if name != _NO_FILE:
             segment = _open_segment(path, name, frames, header.fs_hz)
-            parts += segment.parts
             notices += segment.notices
             labels = [signal.label for signal in segment.signals]
             for i, signal in enumerate(segment.signals):
@@ -77,7 +76,7 @@ def _join_segments(path: Path, header: Header) -> Sampled:
         frame += frames
     check_channels(len(runs))
     signals = tuple(_join(run, frame, header.fs_hz) for run in runs.values())
-    return Sampled("wfdb", signals, tuple(dict.fromkeys(notices)), tuple(parts))
+    return Sampled("wfdb", signals, tuple(dict.fromkeys(notices)))
 
 
 def _open_segment(path: Path, name: str, frames: int, fs_hz: float) -> Sampled:
@@ -86,7 +85,7 @@ def _open_segment(path: Path, name: str, frames: int, fs_hz: float) -> Sampled:
     if header.segments or header.fs_hz != fs_hz:
         raise InputError(f"its segment {name!r} has segments itself, or another sampling rate")
     if frames == 0:  # the layout segment, which has no samples
-        return Sampled("wfdb", (), parts=(own_path,))
+        return Sampled("wfdb", ())
     return _read_segment(own_path, replace(header, frames=frames))
 
 

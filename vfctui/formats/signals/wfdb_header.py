@@ -7,6 +7,7 @@ from pathlib import Path
 
 from vfctui.errors import InputError
 from vfctui.formats.limits import MAX_CHANNELS, check_rate
+from vfctui.formats.text import read_text
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _RECORD = re.compile(
@@ -17,6 +18,7 @@ _RECORD = re.compile(
 _STORAGE = re.compile(r"(\d{1,3})(?:x(\d{1,6}))?(?::(\d{1,9}))?(?:\+(\d{1,15}))?", re.ASCII)
 _GAIN = re.compile(rf"({_NUMBER})(?:\((-?\d{{1,12}})\))?(?:/(\S*))?", re.ASCII)
 _WHOLE = re.compile(r"[-+]?\d{1,12}", re.ASCII)
+ANNOTATORS = ("atr", "ecg", "qrs", "ann", "wqrs", "sqrs")
 _DEFAULT_FS_HZ, _DEFAULT_GAIN = 250.0, 200.0
 
 
@@ -128,3 +130,31 @@ def file_beside(header_path: Path, name: str) -> Path:
     if not (inside or header_path.is_symlink()):
         raise InputError(f"the WFDB header points outside its folder, by the link {name[:80]!r}")
     return path
+
+
+def header_beside(path: Path) -> tuple[Path, Header | None]:
+    """The header of the record that a file may belong to, as 100.dat and 100_2.dat do to 100.hea."""
+    for stem in dict.fromkeys((path.stem, path.stem.rpartition("_")[0] or path.stem)):
+        own_path = path.with_name(stem + ".hea")
+        try:
+            header = parse_header(read_text(own_path)) if own_path.is_file() else None
+        except (InputError, OSError):
+            continue
+        if header and (stem == path.stem or any(line.file == path.name for line in header.signals)):
+            return own_path, header
+    return path, None
+
+
+def files_of_record(path: Path) -> list[Path]:
+    """The header, signal files and segments of the record that a file belongs to, if any."""
+    own_path, header = header_beside(path)
+    if not header:
+        return []
+    files = [own_path, *(own_path.parent / line.file for line in header.signals)]
+    if not files[1:] and not header.segments:
+        files += [own_path.with_suffix("." + annotator) for annotator in ANNOTATORS]
+    for name, _ in header.segments:
+        segment_path, segment = header_beside(own_path.parent / f"{name}.hea")
+        if segment:
+            files += [segment_path, *(own_path.parent / line.file for line in segment.signals)]
+    return files

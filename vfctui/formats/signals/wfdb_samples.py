@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vfctui.engine.model.arrays import Floats
+from vfctui.engine.settings.source import InputSettings
 from vfctui.errors import InputError
+from vfctui.formats.signals.audio import read_audio
 from vfctui.formats.signals.frames import PIECE_BYTES, Fetch, Frames, scaled
 from vfctui.formats.signals.wfdb_header import SignalLine
 from vfctui.formats.source import Source
@@ -57,6 +59,7 @@ _FORMATS = {
     310: _Format(10, 4, samples=3, unpack=_unpack_310),
     311: _Format(10, 4, samples=3, unpack=_unpack_311),
 }
+_PROBES, _PROBE_SAMPLES = 8, 4096
 _FLAC_BITS = {508: 8, 516: 16, 524: 24}
 
 
@@ -82,9 +85,6 @@ class SignalFile:
             raise InputError(f"WFDB format {number} is not one of those read: {known}")
 
     def _open_flac(self, bits: int) -> None:
-        from vfctui.engine.settings.source import InputSettings
-        from vfctui.formats.signals.audio import read_audio
-
         self._format = _Format(bits, 0)
         self._streams = read_audio(self._source, InputSettings()).signals
         if len(self._streams) != len(self._lines):
@@ -92,16 +92,28 @@ class SignalFile:
         held = max(self._streams[0].n_samples - self._offset, 0)
         self.frames = held // max(line.per_frame for line in self._lines)
 
-    def full_scale(self, line: SignalLine) -> tuple[float, float] | None:
-        if not 1 < line.bits <= 32:
+    def full_scale(self, position: int) -> tuple[float, float] | None:
+        """The converter's range, or the format's where the header gives none or a false one."""
+        line, stored = self._lines[position], 2 ** (self._format.bits - 1) - 1
+        if line.format == _DIFFERENCES:
             return None
-        half = 2 ** (line.bits - 1)
-        low, high = line.adc_zero - half, line.adc_zero + half - 1
-        if line.format != _DIFFERENCES:
-            stored = 2 ** (self._format.bits - 1) - 1
-            low, high = max(low, -stored), min(high, stored)
-        ends = sorted((value - line.baseline) / line.gain for value in (low, high))
-        return ends[0], ends[1]
+
+        def physical(low: int, high: int) -> tuple[float, float]:
+            ends = [(max(low, -stored) - line.baseline), (min(high, stored) - line.baseline)]
+            return min(end / line.gain for end in ends), max(end / line.gain for end in ends)
+
+        if 1 < line.bits <= self._format.bits:
+            half = 2 ** (line.bits - 1)
+            low, high = physical(line.adc_zero - half, line.adc_zero + half - 1)
+            probed, slack = self._probe(position), 0.5 / abs(line.gain)
+            if low < high and not np.any((probed < low - slack) | (probed > high + slack)):
+                return low, high
+        return physical(-stored, stored)
+
+    def _probe(self, position: int) -> Floats:
+        fetch, count = self.channel(position), self.frames * self._lines[position].per_frame
+        starts = range(0, count, max(count // _PROBES, _PROBE_SAMPLES))
+        return np.concatenate([[], *(fetch(at, min(at + _PROBE_SAMPLES, count)) for at in starts)])
 
     def channel(self, position: int) -> Fetch:
         """One signal in its physical unit, before any skew."""

@@ -1,0 +1,202 @@
+"""Where the rows of a table begin, and what its columns are called and hold."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from vfctui.errors import InputError
+from vfctui.formats.delimited import cells
+from vfctui.formats.delimited.names import Meaning, is_unit, meaning_of, unit_of
+from vfctui.formats.delimited.separators import (
+    SPACE,
+    TAB,
+    find_separator,
+    is_blank,
+    is_comment,
+    split,
+    spread,
+)
+from vfctui.formats.limits import check_channels
+
+_SAMPLED_ROWS = 120
+_MAX_PREAMBLE_LINES = 2000
+_HEADER_WITHIN_ROWS = 8  # so few numbers above a row of names are details, not data
+_MAX_NAME_WORDS = 4  # more make a title
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What a device's own header says about the table under it."""
+
+    format: str = "text"
+    skip: int = 0  # lines that are not the table's
+    names: tuple[str, ...] = ()
+    fs_hz: float | None = None
+    one_column: bool = False
+    counter_period: int = 0
+    full_scales: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Column:
+    """``filled`` is the share of rows with something in it."""
+
+    position: int
+    name: str
+    holds: Literal["numbers", "stamps", "text", "nothing"]
+    filled: float
+    meaning: Meaning
+    unit: str
+    thousands: str
+
+    @property
+    def label(self) -> str:
+        return self.name or f"column {self.position + 1}"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``start`` is the position of the first row among the lines."""
+
+    separator: str
+    start: int
+    columns: tuple[Column, ...]
+    notices: tuple[str, ...]
+
+
+def find_layout(lines: Sequence[str], hints: Hints) -> Layout:
+    """The layout of a table that begins with these lines."""
+    body = lines[hints.skip :]
+    separator, notices = find_separator(body, hints.one_column)
+    start = hints.skip + _first_row(body, separator)
+    sample = [*lines[start : start + 10], *spread(lines[start + 10 :], _SAMPLED_ROWS)]
+    rows = [split(line, separator) for line in sample if not (is_blank(line) or is_comment(line))]
+    rows = [row for row in rows if any(map(cells.is_value, row))]
+    widths = sorted(len(_trimmed(row)) for row in rows)
+    width = widths[len(widths) // 2]
+    names = hints.names or _find_names(lines[hints.skip : start], separator, width)
+    check_channels(width := max(width, len(names)))
+    columns = tuple(
+        _column(i, names[i] if i < len(names) else "", [row[i : i + 1] or [""] for row in rows])
+        for i in range(width)
+    )
+    return Layout(separator, start, columns, notices)
+
+
+def _trimmed(row: list[str]) -> list[str]:
+    filled = [i for i, cell in enumerate(row) if cell]
+    return row[: filled[-1] + 1] if filled else []
+
+
+def _first_row(lines: Sequence[str], separator: str) -> int:
+    """The first line that has its numbers where most lines have theirs."""
+    patterns = Counter(
+        tuple(i for i, cell in enumerate(split(line, separator)) if cells.is_value(cell))
+        for line in (*lines[:20], *spread(lines[20:], 40))
+        if not is_comment(line)
+    )
+    del patterns[()]
+    if not patterns:
+        raise InputError("it holds no rows of numbers: neither intervals nor samples")
+    usual = max(patterns, key=lambda pattern: (patterns[pattern], len(pattern)))
+    found: list[int] = []
+    named = False
+    for position, line in enumerate(lines[:_MAX_PREAMBLE_LINES]):
+        if is_blank(line) or is_comment(line):
+            continue
+        row = split(line, separator)
+        if _is_row(row, usual):
+            found.append(position)
+        elif not named and _are_known_names(row, usual):
+            named, found = True, []
+        if len(found) > _HEADER_WITHIN_ROWS:
+            break
+    if not any(any(map(cells.is_value, split(lines[i], separator))) for i in found):
+        raise InputError("it holds no rows of numbers under its heading")
+    return found[0]
+
+
+def _is_row(row: list[str], usual: tuple[int, ...]) -> bool:
+    own = [row[i] for i in usual if i < len(row)]
+    if not any(own):
+        return False
+    return cells.is_value(own[0]) or (
+        cells.is_missing(own[0])
+        and all(cells.is_value(cell) or cells.is_missing(cell) for cell in own)
+        and not set(own) <= {"", "-", "--"}
+    )
+
+
+def _are_known_names(row: list[str], usual: tuple[int, ...]) -> bool:
+    own = [row[i] for i in usual if i < len(row) and row[i]]
+    wanted = (Meaning.RR, Meaning.PULSE_INTERVAL, Meaning.WAVE)
+    return (
+        len(own) == len(usual)
+        and not any(cells.is_value(cell) or len(cell.split()) > 3 for cell in own)
+        and any(meaning_of(cell) in wanted for cell in own)
+    )
+
+
+def _find_names(preamble: Sequence[str], separator: str, width: int) -> tuple[str, ...]:
+    """The names in one of the last lines above the rows, with the units of a line below it."""
+    lines = [line for line in preamble if re.search(r"[^\W_]", line) and "```" not in line][-3:]
+    units: list[str] = []
+    best: list[str] = []
+    for line in reversed(lines):
+        row = _split_names(re.sub(r"^\s*(#+|%|//)(?![,;\t])", "", line), separator, width)
+        if not (units or best) and all(map(is_unit, row)):
+            units = row
+        elif _could_name(row, width, is_comment(line)) and (not best or _known(row) > _known(best)):
+            best = row
+            if width == 1 or _known(best):
+                break
+    if separator == SPACE and len(units) != width:
+        units = []
+    names = best or [""] * len(units)
+    return tuple(
+        f"{name} ({unit.strip('()[]')})".strip()
+        if unit_of(f"({unit})") and not unit_of(name)
+        else name
+        for name, unit in zip(names, units + [""] * len(names), strict=False)
+    )
+
+
+def _split_names(line: str, separator: str, width: int) -> list[str]:
+    if separator == SPACE or (width == 1 and separator != TAB and separator not in line):
+        joined = re.findall(r"""(?:"[^"]*"|[^\s(\["]+)(?: ?[(\[].*?[)\]])?|[(\[].*?[)\]]""", line)
+        for row in (re.split(r"\s{2,}|\t", line.strip()), joined, re.split("[,;]", line)):
+            if len(row) == width:
+                return [cell.strip("\"' ") for cell in row]
+        return [line.strip()]
+    return _trimmed(split(line, separator))
+
+
+def _known(row: list[str]) -> int:
+    return sum(meaning_of(name) is not Meaning.UNKNOWN for name in row)
+
+
+def _could_name(row: list[str], width: int, commented: bool) -> bool:
+    if len(row) < width or any(cells.is_value(cell) for cell in row if len(cell) > 2):
+        return False
+    if width == 1 and (len(row[0].split()) > _MAX_NAME_WORDS or ":" in row[0].rstrip(":")):
+        return meaning_of(row[0]) is Meaning.RR and not commented
+    return not commented or (len(row) == width and _known(row) > 0)
+
+
+def _column(position: int, name: str, rows: list[list[str]]) -> Column:
+    filled = [cell for (cell,) in rows if not cells.is_missing(cell)]
+    numbers = [cell for cell in filled if not math.isnan(cells.parse_number(cell))]
+    holds: Literal["numbers", "stamps", "text", "nothing"] = "text" if filled else "nothing"
+    if 2 * len(numbers) > len(filled):
+        holds = "numbers"
+    elif 2 * sum(not math.isnan(cells.parse_stamp(cell)) for cell in filled) > len(filled):
+        holds = "stamps"
+    unit = unit_of(name) or (unit_of(cells.unit_in(numbers[0])) if numbers else "")
+    meaning = meaning_of(name)
+    if unit == "bpm":
+        meaning = Meaning.HEART_RATE
+    thousands = cells.thousands_mark(numbers) or ""
+    return Column(position, name, holds, len(filled) / len(rows), meaning, unit, thousands)

@@ -1,0 +1,195 @@
+"""The rows of a table as numbers, a block at a time, with every stray line accounted for."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats, Ints, Mask
+from vfctui.engine.model.text import plural
+from vfctui.formats.delimited import cells
+from vfctui.formats.delimited.layout import Column, Hints, find_layout
+from vfctui.formats.delimited.separators import SPACE, is_blank, is_comment, split
+from vfctui.formats.intervals.labels import label_number
+
+_GAP_MARK = re.compile(r"#\s*gap\s+(\d{1,9}(?:[.,]\d+)?)(?: ?s)?(?:\s+before\s+(\d{1,9}))?[\s,;]*")
+_PREVIEW_LINES = 30_000
+_SLOW_LINES = 128  # a block that numpy rejects is divided down to this, then read line by line
+_LARGEST = 1e30
+
+
+@dataclass(frozen=True)
+class Rows:
+    """``values`` has a column for each that was asked for, with NaN where a cell is missing.
+
+    ``lines`` are the rows' line numbers. A ``stray`` line is a row of NaN.
+    """
+
+    values: Floats
+    lines: Ints
+    stray: Mask
+
+    @classmethod
+    def join(cls, parts: Sequence["Rows"]) -> "Rows":
+        return cls(
+            np.concatenate([part.values for part in parts]),
+            np.concatenate([part.lines for part in parts]),
+            np.concatenate([part.stray for part in parts]),
+        )
+
+
+@dataclass(frozen=True)
+class GapMark:
+    """A comment ``# gap SECONDS`` on a line; ``before`` numbers its interval if it stands apart."""
+
+    line: int
+    duration_s: float
+    before: int | None
+
+
+class Table:
+    """A table in text. Its start can be looked at freely; the whole is scanned once.
+
+    After the scan, ``gap_marks`` is complete and ``ends_abruptly`` says that the last line had no
+    line ending.
+    """
+
+    def __init__(self, first_block: str, blocks: Iterator[str], hints: Hints) -> None:
+        self.hints = hints
+        self._blocks = chain([first_block], blocks)
+        self._head = first_block.split("\n", _PREVIEW_LINES)[:_PREVIEW_LINES]
+        self.layout = find_layout(self._head, hints)
+        self.columns = self.layout.columns
+        self.gap_marks: list[GapMark] = []
+        self.ends_abruptly = False
+        self._previews: dict[int, Floats] = {}
+
+    def preview(self, column: Column) -> Floats:
+        """The values near the top of a column, without the missing ones."""
+        if column.position not in self._previews:
+            values = self._parse(self._head[self.layout.start :], 0, [column]).values[:, 0]
+            self._previews[column.position] = values[~np.isnan(values)]
+        return self._previews[column.position]
+
+    def scan(self, columns: Sequence[Column]) -> Iterator[Rows]:
+        seen = 0
+        for block in self._blocks:
+            lines = block.removesuffix("\n").split("\n")
+            self.ends_abruptly = not block.endswith("\n")
+            if "gap" in block:
+                self._note_gap_marks(lines, seen)
+            skip = max(self.layout.start - seen, 0)
+            yield self._parse(lines[skip:], seen + skip, columns)
+            seen += len(lines)
+
+    def _note_gap_marks(self, lines: list[str], seen: int) -> None:
+        for number, line in enumerate(lines, seen + 1):
+            if mark := _GAP_MARK.fullmatch(line.strip()):
+                before = int(mark[2]) if mark[2] else None
+                self.gap_marks.append(GapMark(number, cells.parse_number(mark[1]), before))
+
+    def _parse(self, lines: list[str], seen: int, columns: Sequence[Column]) -> Rows:
+        numbers = np.arange(seen + 1, seen + 1 + len(lines))
+        if "" in lines:
+            numbers = numbers[[bool(line) for line in lines]]
+            lines = [line for line in lines if line]
+        rows = self._parse_parts(lines, numbers, columns)
+        rows.values[~(np.abs(rows.values) < _LARGEST)] = np.nan
+        return rows
+
+    def _parse_parts(self, lines: list[str], numbers: Ints, columns: Sequence[Column]) -> Rows:
+        values = self._parse_quickly(lines, columns) if lines else None
+        if values is not None:
+            return Rows(values, numbers, np.zeros(len(lines), dtype=bool))
+        if len(lines) <= _SLOW_LINES:
+            return self._parse_each(lines, numbers, columns)
+        size = max(len(lines) // 16, _SLOW_LINES)
+        return Rows.join(
+            [
+                self._parse_parts(lines[at : at + size], numbers[at : at + size], columns)
+                for at in range(0, len(lines), size)
+            ]
+        )
+
+    def _parse_quickly(self, lines: list[str], columns: Sequence[Column]) -> Floats | None:
+        """By numpy, if the lines are regular and their numbers plain."""
+        separator, text = self.layout.separator, "\n".join(lines)
+        marks = {column.thousands for column in columns if column.holds == "numbers"}
+        if "#" in text or ("." in marks and "." in text) or not self._is_regular(text, lines):
+            return None
+        if separator != "," and "," in text and "," not in marks:
+            lines = text.replace(",", ".").split("\n")
+        try:
+            values = np.loadtxt(
+                lines,
+                delimiter=None if separator == SPACE else separator,
+                usecols=[column.position for column in columns],
+                converters={
+                    column.position: _strict_stamp if column.holds == "stamps" else label_number
+                    for column in columns
+                    if column.holds != "numbers"
+                }
+                or None,
+                comments=None,
+                quotechar='"',
+                ndmin=2,
+            )
+        except ValueError:
+            return None
+        return values if len(values) == len(lines) else None
+
+    def _is_regular(self, text: str, lines: list[str]) -> bool:
+        """Whether the lines have the table's width; numpy would not notice extra cells."""
+        separator, width = self.layout.separator, len(self.columns)
+        if separator == SPACE:
+            return len(text.split()) == width * len(lines)
+        trailing = (
+            (text + "\n").count(separator + "\n") if lines[0].count(separator) >= width else 0
+        )
+        return bool(text.strip()) and text.count(separator) - trailing == (width - 1) * len(lines)
+
+    def _parse_each(self, lines: list[str], numbers: Ints, columns: Sequence[Column]) -> Rows:
+        kept = [i for i, line in enumerate(lines) if not (is_blank(line) or is_comment(line))]
+        values, stray = np.full((len(kept), len(columns)), np.nan), np.ones(len(kept), dtype=bool)
+        for row, position in enumerate(kept):
+            parsed = self._parse_row(split(lines[position], self.layout.separator), columns)
+            if parsed is not None:
+                values[row], stray[row] = parsed, False
+        return Rows(values, numbers[kept], stray)
+
+    def _parse_row(self, row: list[str], columns: Sequence[Column]) -> list[float] | None:
+        """None for a stray line: words in place of numbers, or numbers beyond the last column."""
+        width = len(self.columns)
+        if any(map(cells.is_value, row[width:])):
+            return None
+        row += [""] * (width - len(row))
+        leads_with_value = self.columns[0].holds in ("numbers", "stamps")
+        if leads_with_value and not (cells.is_value(row[0]) or cells.is_missing(row[0])):
+            return None
+        values = [_read_cell(row[column.position], column) for column in columns]
+        for value, column in zip(values, columns, strict=True):
+            if math.isnan(value) and not cells.is_missing(row[column.position]):
+                return None
+        return values
+
+
+def _read_cell(cell: str, column: Column) -> float:
+    if column.holds == "numbers":
+        return cells.parse_number(cell, column.thousands)
+    return cells.parse_stamp(cell) if column.holds == "stamps" else label_number(cell)
+
+
+def _strict_stamp(cell: str) -> float:
+    seconds = cells.parse_stamp(cell.strip())
+    if math.isnan(seconds):
+        raise ValueError(cell)
+    return seconds
+
+
+def stray_notice(count: int, first_lines: Sequence[int], what: str) -> str:
+    """The report of lines that were skipped."""
+    listed = ", ".join(map(str, first_lines[:5])) + (", …" if count > 5 else "")
+    return f"Skipped {plural(count, 'line')} with no {what} (line{'s' * (count > 1)} {listed})."

@@ -1,0 +1,113 @@
+"""Which mark separates the cells of a line."""
+
+import csv
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from vfctui.formats.delimited.cells import is_spreadsheet_error, is_value
+from vfctui.formats.delimited.names import Meaning, meaning_of
+
+TAB, SPACE = "\t", " "  # a single column counts as separated by tabs
+_CANDIDATES = (TAB, ";", "|", ",", SPACE)
+_BLANKS = re.compile(r"[ \t]+")
+_COMMENT_STARTS = ("#", "%", "//", "```", '"#')
+_SAMPLED_LINES = 40
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The trimmed cells of a line, without their quotes."""
+    if separator == SPACE:
+        line = _BLANKS.sub(SPACE, line.strip())
+    cells = line.split(separator)
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            return [line]
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def is_blank(line: str) -> bool:
+    """Whether a line holds nothing but separators."""
+    return not line.strip(' \t,;|"\xa0\0') and line.strip() != '""'
+
+
+def is_comment(line: str) -> bool:
+    text = line.lstrip()
+    return text.startswith(_COMMENT_STARTS) and not is_spreadsheet_error(text.lstrip('"'))
+
+
+def spread(lines: Sequence[str], count: int) -> list[str]:
+    """About ``count`` lines from all over, in order."""
+    return list(lines[:: max(len(lines) // count, 1)])
+
+
+def find_separator(lines: Sequence[str], one_column: bool = False) -> tuple[str, tuple[str, ...]]:
+    """The separator under which most digits lie in numbers and time stamps, and any notice.
+
+    ``one_column`` says that a lone comma is a decimal comma.
+    """
+    sample = [line for line in spread(lines, _SAMPLED_LINES) if not is_comment(line)]
+    used = [mark for mark in _CANDIDATES if mark == TAB or any(mark in line for line in sample)]
+    if len(used) == 1:
+        return TAB, ()
+    scores = {mark: sum(_digits_read(line, mark) for line in sample) for mark in used}
+    best = max(used, key=lambda mark: scores[mark])
+    # Numbers in a title must not decide between "0,812" as one cell and as two.
+    rows = [line for line in sample if is_value(line.strip())]
+    if best not in (TAB, ",", SPACE) or 2 * len(rows) <= sum(
+        is_value(split(line, best)[0]) for line in sample if line
+    ):
+        return best, ()
+    for mark in (",", SPACE):
+        if scores.get(mark, -1) >= 0.9 * scores[best] and not one_column:
+            verdict = _parts_are_columns(lines, mark)
+            if verdict:
+                return mark, ()
+            if verdict is None and mark == ",":
+                return TAB, ("The commas were read as part of the numbers, not as separators.",)
+    return TAB, ()
+
+
+def _digits_read(line: str, separator: str) -> int:
+    return sum(sum(map(str.isdigit, cell)) for cell in split(line, separator) if is_value(cell))
+
+
+def _parts_are_columns(lines: Sequence[str], mark: str) -> bool | None:
+    """Whether lines such as ``1,812`` are two numbers or one; None if nothing shows it."""
+    rows = [split(line, mark) for line in lines[:500] if not is_blank(line)]
+    numeric = [row for row in rows if all(re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", c) for c in row)]
+    pairs = [row for row in numeric if len(row) > 1]
+    if not pairs:
+        return any(len(row) > 1 and ":" in row[0] and is_value(row[0]) for row in rows)
+    if any(re.match(r"0\d", row[1]) for row in pairs):
+        return False
+    above = rows[: rows.index(numeric[0])]
+    if any(len(row) > 2 for row in pairs) or (above and _names_two_columns(above[-1])):
+        return True
+    if len(pairs) < 0.95 * len(numeric) - 1:
+        return False
+    return mark == SPACE or _halves_are_series(pairs)
+
+
+def _names_two_columns(row: list[str]) -> bool:
+    known = [meaning_of(cell) is not Meaning.UNKNOWN for cell in row]
+    return len(row) == 2 and (all(known) or all(SPACE not in cell for cell in row))
+
+
+def _halves_are_series(pairs: list[list[str]]) -> bool | None:
+    """Digits after a decimal comma are close to random; a second column is not."""
+    first, second = np.clip(np.array(pairs, dtype=np.float64).T, -1e30, 1e30)
+    if len(pairs) > 1 and np.mean(np.diff(first) == 1) > 0.95:
+        return True
+    if np.abs(first).max() < 5:
+        return False
+    is_flag = second.max() <= 3 and np.mean(second == 0) > 0.6
+    low, high = np.percentile(second, [10, 90])
+    return True if is_flag or (low > 0.5 * high and high >= 30) or _is_smooth(second) else None
+
+
+def _is_smooth(values: np.ndarray) -> bool:
+    return len(values) > 20 and bool(np.var(np.diff(values)) < 0.5 * np.var(values))

@@ -1,0 +1,104 @@
+"""From a device's intervals or beat times to beats on a clock that starts at zero."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats, Mask
+from vfctui.engine.model.beats import Beats, Flag
+from vfctui.engine.model.text import plural
+from vfctui.errors import InputError
+from vfctui.formats.content import lost_time_notice
+from vfctui.formats.intervals import labels
+from vfctui.formats.limits import check_beats, check_duration
+
+LONGEST_INTERVAL_S = 66.0  # above all that a device can store in 16 bits of milliseconds
+_SHORTEST_SHARE = 0.02  # of the median: a zero, or a number that lost its digits
+_PLAUSIBLE_BPM = (30.0, 180.0)  # as the median of a whole recording
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Intervals in file order, each with what the file says about it.
+
+    ``lost_s`` is the time lost before each, ``broken`` says that it does not follow the one before
+    though no time is known to be lost, and ``labels`` are those of the beats that end them.
+    """
+
+    rr_s: Floats
+    lost_s: Floats | None = None
+    broken: Mask | None = None
+    labels: Floats | None = None
+
+
+def are_intervals(values: Floats) -> Mask:
+    """Which values, in any unit, can be the time between two beats at all."""
+    positive = values[values > 0]
+    if not len(positive):
+        raise InputError("it holds no intervals")
+    return np.asarray(values > _SHORTEST_SHARE * np.median(positive))
+
+
+def breaks_after(kept: Mask) -> Mask:
+    """For each kept value, whether one was skipped just before it."""
+    return np.asarray(np.diff(np.flatnonzero(kept), prepend=-1) > 1)
+
+
+def beats_of_values(rr_s: Floats, lost_s: Floats | None = None) -> tuple[Beats, tuple[str, ...]]:
+    """The beats of a plain list, whose zeros and unreadable values are skipped and counted."""
+    kept = are_intervals(rr_s)
+    lost_s = None if lost_s is None else np.diff(np.cumsum(lost_s)[kept], prepend=0.0)
+    beats, notices = beats_of_intervals(Intervals(rr_s[kept], lost_s, breaks_after(kept)))
+    if skipped := int(np.count_nonzero(~kept)):
+        notices = (f"Skipped {plural(skipped, 'value')} that cannot be an interval.", *notices)
+    return beats, notices
+
+
+def beats_of_intervals(given: Intervals) -> tuple[Beats, tuple[str, ...]]:
+    """Lost time gets a beat of its own at its end, so that every interval keeps its length."""
+    count = len(given.rr_s)
+    lost_s = np.zeros(count) if given.lost_s is None else np.r_[0.0, given.lost_s[1:]]
+    resumes = lost_s > 0
+    ends = np.arange(1, count + 1) + np.cumsum(resumes)
+    steps_s = np.zeros(ends[-1] + 1)
+    steps_s[ends], steps_s[ends[resumes] - 1] = given.rr_s, lost_s[resumes]
+    flags = np.zeros(len(steps_s), dtype=np.uint8)
+    flags[ends[resumes] - 1] = Flag.GAP
+    if given.broken is not None:
+        flags[ends[given.broken & ~resumes] - 1] |= Flag.BREAK
+    numbers = np.full(len(steps_s), float(labels.NORMAL))
+    if given.labels is not None:
+        numbers[ends] = given.labels
+    # Summed in extended precision, a day of intervals stays exact to 1e-6 ms.
+    times_s = np.cumsum(steps_s, dtype=np.longdouble).astype(np.float64)
+    return beats_of_times(times_s, numbers, flags)
+
+
+def beats_of_times(
+    times_s: Floats, numbers: Floats, flags: np.ndarray
+) -> tuple[Beats, tuple[str, ...]]:
+    """Beats at rising times, with the label ``numbers`` and the flags that the file gives."""
+    if len(times_s) < 2:
+        raise InputError("it holds no intervals")
+    check_beats(len(times_s))
+    check_duration(times_s[-1] - times_s[0])
+    codes, own_flags = labels.codes_and_flags(numbers)
+    too_long = np.diff(times_s, prepend=times_s[0]) > LONGEST_INTERVAL_S
+    flags = flags | own_flags | (too_long * Flag.GAP).astype(np.uint8)
+    labelled = labels.classifies_every_beat(numbers)
+    beats = Beats.at(times_s - times_s[0], codes, flags, labelled=labelled)
+    return beats, _remarks(beats)
+
+
+def _remarks(beats: Beats) -> tuple[str, ...]:
+    gaps = beats.flagged(Flag.GAP)[1:]
+    if gaps.all():
+        raise InputError(f"its beats lie over {LONGEST_INTERVAL_S:.0f} s apart: check the unit")
+    notices = list(lost_time_notice(int(gaps.sum()), beats.rr_ms[gaps].sum() / 1000))
+    rate_bpm = 60_000 / max(float(np.median(beats.rr_ms[~gaps])), 1e-6)
+    if not _PLAUSIBLE_BPM[0] <= rate_bpm <= _PLAUSIBLE_BPM[1]:
+        notices.append(
+            f"The median rate is {rate_bpm:.0f} a minute, which is implausible for most people: "
+            "check the unit, and set it with --unit or --fs."
+        )
+    return tuple(notices)

@@ -1,0 +1,45 @@
+"""Polar's .hrm files. ``Interval=238`` says that ``[HRData]`` holds RR intervals in ms."""
+
+import re
+
+import numpy as np
+
+from vfctui.engine.model.text import parse_clock
+from vfctui.engine.settings.source import InputSettings
+from vfctui.errors import InputError
+from vfctui.formats.content import Timed, cut_off_notice
+from vfctui.formats.delimited.cells import parse_number
+from vfctui.formats.delimited.separators import is_blank, is_comment
+from vfctui.formats.intervals.build import beats_of_values
+from vfctui.formats.intervals.units import HEART_RATE_BPM, heart_rate_refusal, named_unit
+
+_RR_MODE = 238
+_FLAGS = re.IGNORECASE | re.MULTILINE
+_CUT_OFF_BELOW = 0.9  # of the declared length; a watch also runs while it has no beats
+
+
+def is_hrm(text: str) -> bool:
+    return bool(re.search(r"^\s*\[(Params|HRData)\]", text[:4096], _FLAGS))
+
+
+def read_hrm(text: str, options: InputSettings) -> Timed:
+    mode = re.search(r"^\s*Interval\s*=\s*(\d{1,9})", text, _FLAGS)
+    if mode and int(mode[1]) != _RR_MODE:
+        raise heart_rate_refusal(f"Interval={mode[1]}, where RR recordings have {_RR_MODE}")
+    section = re.search(r"^\s*\[HRData\].*\n((?s:.*?))(?=^\[|\Z)", text, _FLAGS)
+    if not section:
+        raise InputError("this Polar file has no [HRData], or is cut off before it")
+    lines = [line for line in section[1].split("\n") if not (is_blank(line) or is_comment(line))]
+    # Further columns are speed, cadence, altitude and power.
+    values = np.array([parse_number(re.split(r"[\s;]", line.strip())[0]) for line in lines])
+    known = values[values > 0]
+    if len(known) and np.median(known) <= HEART_RATE_BPM[1] and not options.unit:
+        raise heart_rate_refusal(f"the median of its values is {np.median(known):.0f}")
+    if len(known) and not section[1].endswith("\n") and values[-1] < np.median(known) / 5:
+        values[-1] = np.nan  # cut off in its digits
+    unit = named_unit(options.unit or "ms", options)
+    beats, notices = beats_of_values(values * unit.seconds)
+    length = re.search(r"^Length=(\d\d?:\d\d:\d\d)", text, _FLAGS)
+    if length and beats.times_s[-1] < _CUT_OFF_BELOW * parse_clock(length[1]):
+        notices = (cut_off_notice(beats.times_s[-1], parse_clock(length[1])), *notices)
+    return Timed("polar-hrm", beats, unit.name, notices=notices, obeyed=unit.obeyed)

@@ -1,0 +1,58 @@
+"""Suunto's logs: .sml, the older .xml of Moveslink, and the app's .json.
+
+The list of intervals is looked up as text. No parser runs, so no entity can be expanded, and a
+log that is cut off, or has several roots as those of Moveslink do, still gives what it holds.
+"""
+
+import re
+
+import numpy as np
+
+from vfctui.engine.settings.source import InputSettings
+from vfctui.errors import InputError
+from vfctui.formats.content import Timed
+from vfctui.formats.delimited.cells import parse_number
+from vfctui.formats.intervals.build import beats_of_values
+from vfctui.formats.intervals.units import choose_unit, heart_rate_refusal
+
+_PREFIX = r"(?:\w{1,20}:)?"
+_XML_LIST = re.compile(
+    rf"<(?:{_PREFIX}R-R\b[^<>]*>\s*<{_PREFIX}Data|{_PREFIX}IBI)\b[^<>/]*>(?:\s*<!\[CDATA\[)?"
+    r"([^<\]]*)(.?)",
+    re.IGNORECASE,
+)
+_JSON_LIST = re.compile(r'"(?:R-R"\s*:\s*\{\s*"(?:Data|IBI)|IBI)"\s*:\s*[\["]([^\]"]*)(.?)')
+_XML_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
+
+
+def is_markup(text: str) -> bool:
+    """Whether the text is XML or a JSON object."""
+    return bool(re.match(r'\s*(<[?!]?[a-zA-Z-]+[\s>:/]|\{\s*")', text))
+
+
+def mentions_suunto(text: str) -> bool:
+    return bool(re.search(r'suunto|<sml|[<"](DeviceLog|R-R|IBI)[>"]', text, re.IGNORECASE))
+
+
+def read_suunto(text: str, options: InputSettings) -> Timed:
+    if "<!ENTITY" in text:
+        raise InputError("this XML declares entities, which are never expanded")
+    is_xml = text.lstrip().startswith("<")
+    lists = (_XML_LIST if is_xml else _JSON_LIST).findall(_XML_COMMENT.sub("", text))
+    words = [word for values, _ in lists for word in re.findall(r"[^\s,;]+", values)]
+    notices: tuple[str, ...] = ()
+    if lists and not lists[-1][1]:
+        words, notices = (
+            words[:-1],
+            ("The file is cut off; the intervals before the cut were read.",),
+        )
+    if not words:
+        if re.search(r'[<"](HR|HeartRate\w*|\w+:hr)[>"]', text):
+            raise heart_rate_refusal("it has no R-R list")
+        raise InputError(f"this {'XML' if is_xml else 'JSON'} has no R-R list, as Suunto's logs do")
+    values = np.array([parse_number(word) for word in words])
+    unit = choose_unit(
+        float(np.median(values[values > 0])) if np.any(values > 0) else 0, "ms", options
+    )
+    beats, remarks = beats_of_values(values * unit.seconds)
+    return Timed("suunto", beats, unit.name, "rr", notices + unit.notices + remarks, unit.obeyed)

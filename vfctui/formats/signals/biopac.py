@@ -1,0 +1,191 @@
+"""BIOPAC AcqKnowledge files. bioread parses the headers, and the samples stay on disk."""
+
+import io
+import logging
+import math
+import struct
+import threading
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats, Ints
+from vfctui.engine.model.signal import Signal
+from vfctui.engine.settings.source import InputSettings
+from vfctui.errors import InputError
+from vfctui.formats.content import Sampled, cut_off_notice
+from vfctui.formats.limits import MAX_DOCUMENT_BYTES, check_channels, check_duration, check_rate
+from vfctui.formats.signals.frames import PIECE_BYTES, Fetch, Frames, finite, scaled
+from vfctui.formats.source import Source
+from vfctui.formats.spool import Spool
+
+_REVISIONS = range(30, 200)  # AcqKnowledge 2.0 wrote 30, and 5.0 writes 132
+_MAX_PATTERN_SLOTS = 1 << 20
+_MAX_HEADER_READS = 20_000
+
+
+def is_biopac(head: bytes) -> bool:
+    if len(head) < 32:
+        return False
+    for order in "<>":
+        revision, length, channels = struct.unpack_from(order + "iih", head, 2)
+        (step_ms,) = struct.unpack_from(order + "d", head, 16)
+        if revision in _REVISIONS and length > 32 and channels > 0 and 1e-4 < step_ms < 1e7:
+            return True
+    return False
+
+
+class _Rationed(io.FileIO):
+    """Keeps a damaged count or length in a header from deciding the time or the memory taken."""
+
+    reads = 0
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        self.reads += 1
+        if size is None or not 0 <= size <= MAX_DOCUMENT_BYTES or self.reads > _MAX_HEADER_READS:
+            raise ValueError("implausible header")
+        return super().read(size)
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """``repeats`` of one pattern of samples; ``places[c]`` are channel c's bytes into it."""
+
+    offset: int
+    size: int
+    repeats: int
+    places: list[Ints]
+
+
+def read_biopac(source: Source, options: InputSettings) -> Sampled:
+    reader = _read_headers(source)
+    channels = reader.datafile.channels
+    check_channels(len(channels))
+    for channel in channels:
+        check_rate(channel.samples_per_second)
+        if channel.point_count < 0 or channel.dtype.str[1:] not in ("i2", "f8"):
+            raise InputError("this BIOPAC file has a damaged channel header")
+    if reader.is_compressed:
+        if len(reader.channel_compression_headers) != len(channels):
+            raise InputError("this compressed BIOPAC file is damaged or cut off")
+        pairs = zip(channels, reader.channel_compression_headers, strict=True)
+        stored = [
+            (_inflated(source, channel, header), channel.point_count) for channel, header in pairs
+        ]
+    else:
+        stretches = _stretches(channels, reader.data_start_offset, source.size)
+        stored = [_interleaved(source, stretches, i, c.dtype) for i, c in enumerate(channels)]
+    signals = tuple(_signal(channel, *own) for channel, own in zip(channels, stored, strict=True))
+    declared_s = channels[0].point_count / signals[0].fs_hz
+    cut = signals[0].n_samples < channels[0].point_count
+    return Sampled("biopac", signals, (cut_off_notice(signals[0].duration_s, declared_s),) * cut)
+
+
+def _read_headers(source: Source) -> Any:
+    from bioread.reader import Reader
+
+    logging.getLogger("bioread").disabled = True  # it would write over the screen
+    with _Rationed(source.path) as file:
+        try:
+            reader = Reader.read_headers(file)
+        except Exception:  # damage also surfaces in bioread as key, type and arithmetic errors
+            reader = None
+    if reader is None or reader.datafile is None:
+        raise InputError("this BIOPAC file is damaged, or cut off in its headers")
+    return reader
+
+
+def _signal(channel: Any, raw: Fetch, count: int) -> Signal:
+    gain, offset, full_scale = float(channel.raw_scale_factor), float(channel.raw_offset), None
+    if channel.dtype.kind == "i" and 1e-30 < abs(gain) < 1e30 and abs(offset) < 1e30:
+        raw = scaled(raw, gain, -offset / gain)
+        low, high = sorted((-32768 * gain + offset, 32767 * gain + offset))
+        full_scale = (low, high)
+    fs_hz = float(channel.samples_per_second)
+    return Signal(
+        channel.name.strip(), fs_hz, count, finite(raw), channel.units.strip(), full_scale
+    )
+
+
+def _stretches(channels: Sequence[Any], offset: int, end: int) -> list[_Stretch]:
+    """At each tick, the channels whose divider divides it store a sample, while they have any."""
+    dividers = [int(channel.frequency_divider) for channel in channels]
+    if math.lcm(*dividers) * len(dividers) > _MAX_PATTERN_SLOTS:
+        raise InputError("this BIOPAC file has damaged rate dividers")
+    due = np.arange(math.lcm(*dividers))[:, None] % dividers == 0
+    widths = np.array([channel.sample_size for channel in channels])
+    left = np.array([channel.point_count for channel in channels], dtype=np.int64)
+    stretches = []
+    while left.any():
+        stored = due & (np.cumsum(due, axis=0) <= left)
+        counts, sizes = stored.sum(axis=0), stored * widths
+        places = (np.cumsum(sizes) - sizes.ravel()).reshape(sizes.shape)
+        size, wanted = int(sizes.sum()), int(np.min(left[counts > 0] // counts[counts > 0]))
+        repeats = min(wanted, max(end - offset, 0) // size)
+        own = [places[stored[:, i], i] for i in range(len(channels))]
+        stretches.append(_Stretch(offset, size, repeats, own))
+        if repeats < wanted:
+            break
+        offset, left = offset + repeats * size, left - repeats * counts
+    return stretches
+
+
+def _interleaved(
+    source: Source, stretches: Sequence[_Stretch], channel: int, dtype: np.dtype[Any]
+) -> tuple[Fetch, int]:
+    begins = np.cumsum([0, *(part.repeats * len(part.places[channel]) for part in stretches)])
+
+    def fetch(start: int, stop: int) -> Floats:
+        out, at = np.empty(stop - start), start
+        while at < stop:
+            which = int(np.searchsorted(begins, at, "right")) - 1
+            part, begin = stretches[which], int(begins[which])
+            places = part.places[channel]
+            most = max(PIECE_BYTES // part.size, 1) * len(places)
+            until = min(stop, int(begins[which + 1]), at + most)
+            first, last = (at - begin) // len(places), -(-(until - begin) // len(places))
+            data = source.read(part.offset + first * part.size, (last - first) * part.size)
+            columns = (places[:, None] + np.arange(dtype.itemsize)).ravel()
+            own = np.frombuffer(data, np.uint8).reshape(-1, part.size).take(columns, axis=1)
+            values = own.view(dtype).ravel()[at - begin - first * len(places) :]
+            out[at - start : until - start] = values[: until - at]
+            at = until
+        return out
+
+    return fetch, int(begins[-1])
+
+
+def _inflated(source: Source, channel: Any, header: Any) -> Fetch:
+    """A compressed channel is inflated into a spool when it is first read."""
+    check_duration(channel.point_count / channel.samples_per_second)
+    spool, lock, width = Spool(), threading.Lock(), channel.sample_size
+    stored = Frames(spool, 0, width).channel(0, channel.dtype.str)
+
+    def fetch(start: int, stop: int) -> Floats:
+        with lock:
+            if not spool.size:
+                _inflate(source, header, channel.point_count * width, spool)
+        out, held = np.full(stop - start, np.nan), spool.size // width
+        if start < held:
+            out[: held - start] = stored(start, min(stop, held))
+        return out
+
+    return fetch
+
+
+def _inflate(source: Source, header: Any, wanted: int, spool: Spool) -> None:
+    inflater, at = zlib.decompressobj(), header.compressed_data_offset
+    try:
+        while spool.size < wanted and not inflater.eof:
+            data = inflater.unconsumed_tail
+            if not data:
+                data, at = source.read(at, PIECE_BYTES), at + PIECE_BYTES
+            inflated = inflater.decompress(data, PIECE_BYTES)
+            spool.append(inflated)
+            if not (data or inflated):
+                break
+    except zlib.error:
+        raise InputError(f"{source.name}: a compressed channel is damaged") from None

@@ -1,0 +1,197 @@
+"""EDF, EDF+ and BDF, continuous or not.
+
+The header is parsed here so that samples stay on disk: edfio loads a BDF file whole, maps an EDF
+file into memory, and joins the records of a discontinuous one.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats, merge_spans
+from vfctui.engine.model.signal import Gap, Signal
+from vfctui.engine.settings.source import InputSettings
+from vfctui.errors import InputError
+from vfctui.formats.content import Sampled, cut_off_notice, gaps_notice
+from vfctui.formats.delimited.cells import parse_number
+from vfctui.formats.limits import check_channels, check_duration, check_rate
+from vfctui.formats.signals.frames import PIECE_BYTES, Frames, scaled
+from vfctui.formats.source import Source
+from vfctui.formats.text import decode
+
+FIELD_BYTES = {
+    "label": 16,
+    "transducer": 80,
+    "unit": 8,
+    "physical minimum": 8,
+    "physical maximum": 8,
+    "digital minimum": 8,
+    "digital maximum": 8,
+    "prefiltering": 80,
+    "samples per record": 8,
+    "reserved": 32,
+}
+# EDF has no missing samples, so our own files list those of their first channel as annotations.
+EQUIPMENT, MISSING_NOTE = "vfctui", "no signal"
+_BDF_MARK = b"\xffBIOSEMI"
+_ONSET = re.compile(rb"([-+]\d{1,12}(?:\.\d*)?)\x14")
+_MISSING = re.compile(rb"\+([\d.]{1,20})\x15([\d.]{1,20})\x14" + MISSING_NOTE.encode())
+_SAME_TIME_S = 0.002  # some writers round the onsets to milliseconds
+
+
+@dataclass(frozen=True)
+class _Channel:
+    fields: dict[str, str]
+    at: int  # bytes into each record
+    count: int
+
+    @property
+    def is_annotations(self) -> bool:
+        return self.fields["label"].lower().endswith("df annotations")
+
+
+def is_edf(head: bytes) -> bool:
+    date_and_time = re.fullmatch(rb"([ \d]{2}[.:/-]){2}[ \dy]{4}([.:][ \d]{2}){2}", head[168:184])
+    sizes = re.fullmatch(rb" *\d+ *", head[184:192]) and b"\n" not in head[:192]
+    return head.startswith(_BDF_MARK) or (
+        head.startswith(b"0      ") and bool(date_and_time or sizes)
+    )
+
+
+def read_edf(source: Source, options: InputSettings) -> Sampled:
+    width = 3 if source.head.startswith(_BDF_MARK) else 2
+    declared = _number(_text(source.head[236:244]), "number of records")
+    record_s = _number(_text(source.head[244:252]), "record duration")
+    channels = _read_channels(source, width)
+    size = channels[-1].at + channels[-1].count * width
+    waves = [channel for channel in channels if channel.count and not channel.is_annotations]
+    if not waves or record_s <= 0:
+        raise InputError("this EDF file has annotations only, and no signal")
+    frames = Frames(source, 256 * (len(channels) + 1), size)
+    held = max(source.size - frames.offset, 0) // size
+    notices = _length_notices(held, declared, record_s)
+    notes = next((c for c in channels if c.is_annotations and c.count), None)
+    jumps = _jumps(frames, notes, width, held, record_s) if notes and held else []
+    check_duration(held * record_s + sum(lost_s for _, lost_s in jumps))
+    signals = [_signal(frames, wave, width, held, record_s) for wave in waves]
+    if notes and _text(source.head[88:168]).endswith(EQUIPMENT):
+        signals = _without_filler(
+            signals, b"".join(_annotations(frames, notes, width, range(held)))
+        )
+    gaps = [[Gap(record * wave.count, lost_s) for record, lost_s in jumps] for wave in waves]
+    return Sampled(
+        "bdf" if width == 3 else "edf",
+        tuple(signal.with_gaps(own) for signal, own in zip(signals, gaps, strict=True)),
+        notices + gaps_notice(gaps[0]),
+    )
+
+
+def _text(data: bytes) -> str:
+    return decode(data.replace(b"\0", b" ")).strip()
+
+
+def _number(text: str, name: str) -> float:
+    number = parse_number(text)
+    if not abs(number) < 1e30:
+        raise InputError(f"this EDF header is damaged or cut off: its {name} is {text!r}")
+    return number
+
+
+def _read_channels(source: Source, width: int) -> list[_Channel]:
+    count = int(_number(_text(source.head[252:256]), "number of signals"))
+    check_channels(count)
+    data, fields = source.read(256, 256 * count), [dict[str, str]() for _ in range(count)]
+    for (name, size), before in zip(
+        FIELD_BYTES.items(), accumulate(FIELD_BYTES.values(), initial=0), strict=False
+    ):
+        for i, own in enumerate(fields):
+            own[name] = _text(data[before * count + i * size :][:size])
+    counts = [_number(own["samples per record"], "number of samples") for own in fields]
+    if any(n < 0 or n % 1 or n > 1e8 for n in counts):
+        raise InputError("this EDF header is damaged: a number of samples is no whole number")
+    starts = accumulate((int(n) * width for n in counts), initial=0)
+    return [_Channel(own, at, int(n)) for own, at, n in zip(fields, starts, counts, strict=False)]
+
+
+def _length_notices(held: int, declared: float, record_s: float) -> tuple[str, ...]:
+    if held < declared:
+        return (cut_off_notice(held * record_s, declared * record_s),)
+    if held > declared >= 0:  # −1 stands for a recording in progress
+        return (f"The header declares {declared:.0f} records; all {held} in the file were read.",)
+    return ()
+
+
+def _signal(frames: Frames, channel: _Channel, width: int, held: int, record_s: float) -> Signal:
+    low, high, digital_low, digital_high = (
+        parse_number(channel.fields[f"{kind} {end}"])
+        for kind in ("physical", "digital")
+        for end in ("minimum", "maximum")
+    )
+    fs_hz = channel.count / record_s
+    check_rate(fs_hz)
+    fetch = frames.channel(channel.at, f"<i{width}", channel.count)
+    signal = Signal(channel.fields["label"] or "unlabelled", fs_hz, held * channel.count, fetch)
+    gain = (high - low) / (digital_high - digital_low) if digital_high != digital_low else math.nan
+    if not 1e-30 < abs(gain) < 1e30:  # uncalibrated, which moves no beat
+        return signal
+    return replace(
+        signal,
+        fetch=scaled(fetch, gain, digital_low - low / gain),
+        unit=channel.fields["unit"],
+        full_scale=(min(low, high), max(low, high)),
+    )
+
+
+def _annotations(frames: Frames, notes: _Channel, width: int, records: range) -> Iterator[bytes]:
+    """The start of each record's annotations."""
+    size, step = min(notes.count * width, 256), max(PIECE_BYTES // frames.size, 1)
+    for first in range(records.start, records.stop, step):
+        count = min(step, records.stop - first)
+        offset = frames.offset + first * frames.size + notes.at
+        data = frames.source.read(offset, (count - 1) * frames.size + size)
+        yield from (data[i * frames.size : i * frames.size + size] for i in range(count))
+
+
+def _jumps(
+    frames: Frames, notes: _Channel, width: int, held: int, record_s: float
+) -> list[tuple[int, float]]:
+    """``(record, seconds lost before it)``, by the onsets rather than the header's C or D."""
+
+    def onsets_s(records: range) -> Floats:
+        matches = map(_ONSET.match, _annotations(frames, notes, width, records))
+        return np.fromiter((float(m[1]) if m else math.nan for m in matches), np.float64)
+
+    span_s = onsets_s(range(held - 1, held))[0] - onsets_s(range(1))[0]
+    if abs(span_s - (held - 1) * record_s) < _SAME_TIME_S:
+        return []
+    onsets = onsets_s(range(held))
+    known = np.flatnonzero(~np.isnan(onsets))
+    lost_s = np.diff(onsets[known]) - np.diff(known) * record_s
+    jumped = np.abs(lost_s) > _SAME_TIME_S
+    if not np.any(np.diff(onsets[known]) > 0):  # a writer that never fills the onsets in
+        return []
+    return list(zip(known[1:][jumped].tolist(), lost_s[jumped].clip(0).tolist(), strict=True))
+
+
+def _without_filler(signals: list[Signal], annotations: bytes) -> list[Signal]:
+    pairs = [
+        [parse_number(text.decode()) for text in pair] for pair in _MISSING.findall(annotations)
+    ]
+    spans_s = merge_spans([(at, at + lasts) for at, lasts in pairs if at + lasts < 1e9])
+    first = signals[0]
+    spans = np.rint(spans_s * first.fs_hz).astype(np.int64)
+
+    def fetch(start: int, stop: int) -> Floats:
+        values = first.fetch(start, stop)
+        for low, high in spans[(spans[:, 1] > start) & (spans[:, 0] < stop)]:
+            values[max(low - start, 0) : high - start] = np.nan
+        return values
+
+    signals = [replace(first, fetch=fetch), *signals[1:]]
+    if len(spans) and spans[-1, 0] < first.n_samples <= spans[-1, 1]:  # fills the last record
+        return [replace(s, n_samples=round(spans_s[-1, 0] * s.fs_hz)) for s in signals]
+    return signals

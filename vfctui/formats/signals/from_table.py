@@ -1,0 +1,154 @@
+"""Signals from the columns of a table. The text is parsed once, in blocks, into a spool."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Mask
+from vfctui.engine.model.signal import Gap, Signal
+from vfctui.engine.settings.source import InputSettings
+from vfctui.errors import AmbiguousInputError, InputError
+from vfctui.formats.content import Sampled, gaps_notice
+from vfctui.formats.delimited.layout import Column
+from vfctui.formats.delimited.names import SECONDS_PER_UNIT
+from vfctui.formats.delimited.scan import Rows, Table, stray_notice
+from vfctui.formats.delimited.shapes import epoch_unit
+from vfctui.formats.limits import MIN_BEAT_FS_HZ, check_duration, check_rate
+from vfctui.formats.signals.clock import counter_gaps, read_clock, usual_step
+from vfctui.formats.signals.frames import Fetch, Frames
+from vfctui.formats.spool import Spool
+
+_TOLERATED_WANDER_S = 0.1
+_SAME_RATE_WITHIN = 0.01
+_VOLTAGES = ("mV", "µV", "V")
+
+
+@dataclass
+class _Stored:
+    """The rows that were kept, and the stray lines that were not."""
+
+    spool: Spool = field(default_factory=Spool)
+    count: int = 0
+    stray_count: int = 0
+    stray_lines: list[int] = field(default_factory=list)
+    stray_before: set[int] = field(default_factory=set)
+
+    def add(self, rows: Rows, bad: Mask) -> None:
+        self.stray_count += int(bad.sum())
+        self.stray_lines = [*self.stray_lines, *rows.lines[bad][:5].tolist()][:5]
+        self.stray_before.update((self.count + np.cumsum(~bad)[bad]).tolist())
+        self.spool.append(rows.values[~bad].tobytes())
+        self.count += int((~bad).sum())
+        if self.stray_count > max(self.count, 3):
+            raise InputError(
+                f"most of its lines hold no sample, from line {self.stray_lines[0]} on"
+            )
+
+
+def missing_rate(cause: str = "it holds samples") -> AmbiguousInputError:
+    return AmbiguousInputError(
+        f"{cause}, but no sampling rate and no column of times: give the rate with --fs",
+        "input.fs_hz",
+    )
+
+
+def read_samples(
+    table: Table,
+    waves: Sequence[Column],
+    clock: Column | None,
+    counter: Column | None,
+    options: InputSettings,
+) -> Sampled:
+    """The rate is the user's, else the header's, else that of the times in ``clock``."""
+    fs_hz = options.fs_hz or table.hints.fs_hz
+    scale_s, notices = _seconds_per_tick(table, clock, fs_hz) if clock else (None, [])
+    if not (fs_hz or scale_s):
+        raise missing_rate()
+    timing = clock if scale_s else counter
+    columns = [*waves, *([timing] if timing else [])]
+    stored = _Stored()
+    for rows in table.scan(columns):
+        stored.add(rows, rows.stray | np.isnan(rows.values[:, -1]) if timing else rows.stray)
+    frames = Frames(stored.spool, 0, 8 * len(columns))
+    fetches = [frames.channel(8 * i, "=f8") for i in range(len(columns))]
+    gaps: Sequence[Gap] = ()
+    if clock and scale_s:
+        fs_hz, gaps, remarks = _by_clock(fetches[-1], stored.count, scale_s, clock, fs_hz)
+        notices += remarks
+    assert fs_hz
+    check_rate(fs_hz)
+    if counter and not scale_s:
+        gaps = counter_gaps(fetches[-1], stored.count, table.hints.counter_period, fs_hz)
+    check_duration(stored.count / fs_hz + sum(gap.duration_s for gap in gaps))
+    notices += gaps_notice(gaps)
+    if stored.stray_count:
+        notices.append(stray_notice(stored.stray_count, stored.stray_lines, "sample"))
+        # Whether the line replaced a sample or came between two, no interval may span it.
+        known = {0, *(gap.sample for gap in gaps)}
+        gaps = [*gaps, *(Gap(row, 0.0) for row in stored.stray_before - known)]
+    signals = tuple(
+        Signal(label, fs_hz, stored.count, fetch, _unit(wave), _full_scale(table, wave)).with_gaps(
+            gaps
+        )
+        for wave, label, fetch in zip(waves, wave_labels(waves), fetches, strict=False)
+    )
+    return Sampled(
+        table.hints.format, signals, (*table.layout.notices, *notices), rate_applied=True
+    )
+
+
+def wave_labels(waves: Sequence[Column]) -> list[str]:
+    bare = (re.sub(r"\s*[(\[].*[)\]]$", "", w.name) if _unit(w) else w.name for w in waves)
+    return [name or f"channel {number}" for number, name in enumerate(bare, 1)]
+
+
+def _unit(wave: Column) -> str:
+    return wave.unit if wave.unit in _VOLTAGES else ""
+
+
+def _full_scale(table: Table, wave: Column) -> tuple[float, float] | None:
+    """The header's range, unless the values were converted to something else since."""
+    scale = table.hints.full_scales.get(wave.position)
+    return scale if scale and np.all(table.preview(wave) % 1 == 0) else None
+
+
+def _seconds_per_tick(
+    table: Table, clock: Column, fs_hz: float | None
+) -> tuple[float | None, list[str]]:
+    """None if the column is of no use as a clock."""
+    times = table.preview(clock)
+    step = usual_step(times)
+    unit = "s" if clock.holds == "stamps" else clock.unit or epoch_unit(times)
+    if step <= 0:
+        return None, []
+    if unit in SECONDS_PER_UNIT:
+        return SECONDS_PER_UNIT[unit], []
+    if fs_hz:
+        return 1 / (step * fs_hz), []
+    if step == 1 or unit == "samples":
+        return None, []
+    for unit in ("s", "ms", "us", "ns"):
+        if step * SECONDS_PER_UNIT[unit] <= 1 / MIN_BEAT_FS_HZ:
+            notice = f"The times in {clock.label} were read as {unit}; if they are not, give --fs."
+            return SECONDS_PER_UNIT[unit], [] if unit == "s" else [notice]
+    return None, []
+
+
+def _by_clock(
+    times: Fetch, count: int, scale_s: float, column: Column, given_hz: float | None
+) -> tuple[float, Sequence[Gap], list[str]]:
+    clock = read_clock(times, count, scale_s, wraps=column.holds == "stamps")
+    notices = []
+    if given_hz and abs(clock.fs_hz / given_hz - 1) > _SAME_RATE_WITHIN:
+        notices.append(
+            f"The rate of {given_hz:.6g} Hz was used, though the times in {column.label} "
+            f"give {clock.fs_hz:.6g} Hz."
+        )
+    if clock.wander_s > _TOLERATED_WANDER_S:
+        notices.append(
+            f"The times in {column.label} stray up to {clock.wander_s:.2g} s from even steps, and "
+            "the samples were taken as evenly spaced: if they were not, the intervals are wrong."
+        )
+    return given_hz or clock.fs_hz, clock.gaps, notices
