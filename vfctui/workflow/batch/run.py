@@ -1,0 +1,151 @@
+"""A batch from start to finish: find the files, analyse what is not done, write the table."""
+
+import sys
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TextIO
+
+from vfctui.engine.model.progress import Progress, no_progress
+from vfctui.engine.model.text import plural
+from vfctui.engine.settings import shapes_results
+from vfctui.errors import InputError
+from vfctui.formats.atomic import replacing
+from vfctui.formats.csv_writer import csv_line
+from vfctui.formats.protocol import known_protocols, read_protocol
+from vfctui.workflow.analysis import ROW_COLUMNS
+from vfctui.workflow.batch.inputs import check_output, find_inputs
+from vfctui.workflow.batch.job import Job, Outcome, Row, failure, run_job, worker_died
+from vfctui.workflow.batch.journal import open_journal
+from vfctui.workflow.batch.subjects import Subjects
+from vfctui.workflow.options import Options
+from vfctui.workflow.processes import core_count, in_processes
+from vfctui.workflow.stamps import digest, program_stamp, recording_stamp
+
+_ERRORS_NAMED = 10
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Without an ``output`` the table goes to standard output, and cannot be resumed.
+
+    ``jobs`` is the number of processes, by default one a core; ``fresh`` redoes finished files.
+    """
+
+    paths: Sequence[str | Path]
+    output: Path | None
+    options: Options = field(default_factory=Options)
+    subjects: Path | None = None
+    decimal_comma: bool = False
+    jobs: int | None = None
+    scheduler: str | None = None
+    fresh: bool = False
+
+
+@dataclass
+class Tally:
+    """What a batch did. ``errors`` holds only the first few of the ``failed``."""
+
+    files: int
+    resumed: int
+    rows: int = 0
+    failed: int = 0
+    not_acceptable: int = 0
+    errors: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def count(self, row: Row) -> None:
+        self.rows += 1
+        self.not_acceptable += row.get("acceptable") is False
+        if row["error"]:
+            self.failed += 1
+            self.errors += [f"{row['file']}: {row['error']}"] * (self.failed <= _ERRORS_NAMED)
+
+    def describe(self) -> str:
+        counts = {
+            "unchanged since the last run": self.resumed,
+            "failed": self.failed,
+            "not acceptable": self.not_acceptable,
+        }
+        parts = [f"{count:,} {what}" for what, count in counts.items() if count]
+        return ", ".join([f"{plural(self.rows, 'row')} from {plural(self.files, 'file')}", *parts])
+
+
+def run_batch(batch: Batch, progress: Progress = no_progress) -> Tally:
+    """Write the table whole or not at all. A file that cannot be analysed gets an error row."""
+    options, asked = _portable(batch.options)
+    subjects = Subjects(batch.subjects) if batch.subjects else None
+    output = batch.output
+    if output:
+        check_output(output, batch.subjects)
+    inputs = find_inputs(batch.paths, [path for path in (output, batch.subjects) if path], progress)
+    if len(inputs.faults) == len(inputs.files):
+        nothing = {str(batch.paths[0]): "no recordings were found there"}
+        raise InputError(": ".join(next(iter((inputs.faults or nothing).items()))))
+    is_device = output is not None and output.exists() and not output.is_file()
+    with open_journal(None if is_device else output, batch.fresh) as journal:
+        jobs = []
+        for file in inputs.files:
+            progress(0)
+            path = Path(file).absolute()
+            stamp = inputs.faults.get(file) or recording_stamp(path)
+            jobs.append(Job(digest(asked, file, stamp), file, str(path), options))
+        tally = Tally(len(jobs), resumed=sum(job.key in journal for job in jobs))
+        journal.add(
+            failure(job, inputs.faults[job.file]) for job in jobs if job.file in inputs.faults
+        )
+        to_do = [job for job in jobs if job.key not in journal]
+        done = len(jobs) - len(to_do)
+        with closing(_outcomes(to_do, batch)) as arriving:
+            for outcomes in arriving:
+                journal.add(outcomes)
+                done += len(outcomes)
+                progress(done / len(jobs))
+        _write(batch, (row for job in jobs for row in journal.rows(job.key)), subjects, tally)
+        journal.keep_only({job.key for job in jobs})
+    return tally
+
+
+def _portable(options: Options) -> tuple[Options, str]:
+    """Options that mean the same on any machine, and a digest of all that they ask for."""
+    segments = None
+    if options.protocol:
+        segments = read_protocol(options.protocol)
+        path = known_protocols().get(options.protocol, Path(options.protocol))
+        options = replace(options, protocol=str(path.absolute()))
+    options.settings()
+    layers = [
+        sorted(item for item in layer.items() if shapes_results(item[0]))
+        for layer in (options.configured, options.overrides)
+    ]
+    return options, digest(program_stamp(), layers, options.config is None, segments)
+
+
+def _outcomes(jobs: list[Job], batch: Batch) -> Generator[list[Outcome], None, None]:
+    if batch.scheduler and jobs:
+        from vfctui.workflow.batch.cluster import on_cluster
+
+        return on_cluster(jobs, batch.scheduler)
+    return in_processes(run_job, jobs, min(batch.jobs or core_count(), len(jobs)), worker_died)
+
+
+def _write(batch: Batch, rows: Iterable[Row], subjects: Subjects | None, tally: Tally) -> None:
+    after = ROW_COLUMNS.index("notes") + 1
+    extra = subjects.extra_columns if subjects else ()
+    columns = (*ROW_COLUMNS[:after], *extra, *ROW_COLUMNS[after:])
+    with _opened(batch.output) as table:
+        table.write(csv_line(columns, batch.decimal_comma))
+        for row in map(subjects.merged, rows) if subjects else rows:
+            tally.count(row)
+            table.write(csv_line(map(row.get, columns), batch.decimal_comma))
+    tally.notices = subjects.notices() if subjects else []
+
+
+@contextmanager
+def _opened(output: Path | None) -> Iterator[TextIO]:
+    if output is None:
+        yield sys.stdout
+        return
+    with replacing(output) as draft, draft.open("w", encoding="utf-8", newline="") as table:
+        yield table

@@ -1,0 +1,161 @@
+"""A table of subjects, merged into the rows of a batch."""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path, PurePosixPath
+
+from vfctui.engine.model.notes import Subject
+from vfctui.engine.model.table import Cell
+from vfctui.engine.model.text import plural
+from vfctui.errors import InputError, UsageError, about_file
+from vfctui.formats.tables import TextTable, read_table
+from vfctui.formats.text import fold
+from vfctui.workflow.analysis import ROW_COLUMNS
+from vfctui.workflow.batch.job import Row
+
+# The batch's column for each heading that is recognised, in English and in Spanish.
+_HEADINGS = {
+    "file": ("file", "filename", "file name", "path", "recording", "record", "archivo", "fichero"),
+    "subject": ("subject", "code", "subject code", "subject id", "participant", "id", "sujeto"),
+    "group": ("group", "grupo"),
+    "sex": ("sex", "sexo"),
+    "birth_date": ("birth date", "date of birth", "dob", "fecha de nacimiento"),
+    "recorded_on": ("recorded on", "recording date", "fecha de registro"),
+    "age_years": ("age years", "age", "edad"),
+    "session": ("session", "sesion"),
+    "notes": ("notes", "notas"),
+}
+_NAMED = 3  # examples in a notice
+
+
+class Subjects:
+    """``extra_columns`` are those that the batch table gains."""
+
+    def __init__(self, path: Path) -> None:
+        with about_file(path):
+            table = read_table(path)
+            columns = _name_columns(table.columns)
+            if not {"file", "subject"} & set(columns):
+                raise InputError(
+                    f"needs a column named file or subject; it has {', '.join(table.columns)[:200]}"
+                )
+        cells = [_cells(table, at, column) for at, column in enumerate(columns)]
+        self._rows: list[Row] = [
+            dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)
+        ]
+        self.extra_columns = tuple(column for column in columns if column not in _HEADINGS)
+        self._notices = [f"{path.name}: {notice}" for notice in table.notices]
+        self._positions: dict[tuple[str, str], list[int]] = defaultdict(list)
+        for at, row in enumerate(self._rows):
+            column = "file" if row.get("file") else "subject"
+            self._positions[column, _comparable(str(row.get(column) or ""))].append(at)
+        self._files_of: list[set[str]] = [set() for _ in self._rows]
+        self._unlisted: dict[str, None] = {}
+
+    def merged(self, row: Row) -> Row:
+        """The table's values replace the sidecar's, with a warning where the two differ."""
+        file, found = str(row["file"]), self._find(row)
+        if not found:
+            self._unlisted[file] = None
+            return row
+        merged, warnings = dict(row), [str(row.get("warnings") or "")]
+        for at in found:
+            self._files_of[at].add(file)
+        for column in self._rows[0].keys() - {"file"}:
+            values = {self._rows[at][column] for at in found} - {None}
+            if len(values) > 1:
+                warnings.append(f"the subjects table has several values of {column} for it")
+            elif values:
+                merged[column], old = values.pop(), row.get(column)
+                if isinstance(old, str) and old and fold(old) != fold(str(merged[column])):
+                    warnings.append(f"the subjects table changed {column} from {old}")
+        if all(self._rows[at].get("age_years") is None for at in found):
+            try:
+                dates = {
+                    name: str(merged.get(name) or "") for name in ("birth_date", "recorded_on")
+                }
+                merged["age_years"] = Subject(**dates).age_years
+            except UsageError as error:
+                merged["age_years"] = None
+                warnings.append(f"no age: {error.message}")
+        return merged | {"warnings": "; ".join(filter(None, [warnings[0], *sorted(warnings[1:])]))}
+
+    def notices(self) -> list[str]:
+        """After the last row: what did not match, or matched too much."""
+        pairs = list(zip(self._rows, self._files_of, strict=True))
+        unused = [str(row.get("file") or row.get("subject")) for row, files in pairs if not files]
+        shared = [str(row["file"]) for row, files in pairs if row.get("file") and len(files) > 1]
+        return [
+            *self._notices,
+            *_listed("the subjects table has no row for", "recording", list(self._unlisted)),
+            *_listed("no recording matches the subjects table's", "row", unused),
+            *_listed("several recordings match each of the subjects table's", "row", shared),
+        ]
+
+    def _find(self, row: Row) -> list[int]:
+        """By the longest matching end of the path; else by the code, or what may stand for it."""
+        path = PurePosixPath(_comparable(str(Path(str(row["file"])).absolute())))
+        ends = [PurePosixPath(*path.parts[at:]) for at in range(len(path.parts))]
+        keys = [("file", text) for end in ends for text in (str(end), str(end.parent / end.stem))]
+        code = _comparable(str(row.get("subject") or ""))
+        codes = [code] if code else [path.name, path.stem, path.parent.name]
+        for key in [*keys, *(("subject", each) for each in codes if each)]:
+            if found := self._positions.get(key):
+                session = fold(str(row.get("session") or ""))
+                same = [at for at in found if fold(str(self._rows[at].get("session"))) == session]
+                return same or found
+        return []
+
+
+def _comparable(text: str) -> str:
+    """Letter case and the kind of slash do not count, but accents do."""
+    text = unicodedata.normalize("NFC", text).strip().casefold().replace("\\", "/")
+    return text.removeprefix("./")
+
+
+def _name_columns(headings: Iterable[str]) -> list[str]:
+    """A heading that a result or an earlier column already has gets ``subject_`` before it."""
+    columns: list[str] = []
+    for heading in headings:
+        words = " ".join(re.split(r"[\W_]+", fold(heading))).strip()
+        known = [
+            name for name, usual in _HEADINGS.items() if words in usual and name not in columns
+        ]
+        name = known[0] if known else heading
+        while not known and name.lower() in (*ROW_COLUMNS, *map(str.lower, columns)):
+            name = f"subject_{name}"
+        columns.append(name)
+    return columns
+
+
+def _cells(table: TextTable, at: int, column: str) -> list[Cell]:
+    """Numbers where a measured column holds them, so that they take the table's decimal mark."""
+    texts = [row[at] for row in table.rows]
+    if column in ("birth_date", "recorded_on"):
+        return [re.sub(r"^(\d{4}-\d\d-\d\d)[ T][\d:.]+$", r"\1", text) or None for text in texts]
+    if column in _HEADINGS and column != "age_years":
+        return [text or None for text in texts]
+    numbers = table.numbers(table.columns[at]).tolist()
+    return [
+        (text or None) if math.isnan(number) or _is_code(text) else _plain(number)
+        for text, number in zip(texts, numbers, strict=True)
+    ]
+
+
+def _is_code(text: str) -> bool:
+    """Digits that a number would change: 007, or more than a float holds."""
+    return bool(re.fullmatch(r"0\d+|\d{16,}", text))
+
+
+def _plain(number: float) -> float:
+    return int(number) if number.is_integer() else number
+
+
+def _listed(opening: str, noun: str, names: list[str]) -> list[str]:
+    more = ", …" if len(names) > _NAMED else ""
+    return [f"{opening} {plural(len(names), noun)}: {', '.join(names[:_NAMED])}{more}"] * bool(
+        names
+    )

@@ -1,0 +1,71 @@
+"""Short digests that change whenever a recording's results might."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import vfctui
+from vfctui.errors import InputError
+from vfctui.formats.sidecar import sidecar_path
+from vfctui.formats.signals.wfdb_header import file_beside, is_header, parse_header
+from vfctui.formats.text import decode
+
+_HEAD_BYTES = 1 << 16
+_HEADER_BYTES = 1 << 22  # holds the header of a record with very many segments
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
+
+
+@cache
+def program_stamp() -> str:
+    """Of the version and the code that computes, which in a checkout changes within a version."""
+    root, code = Path(vfctui.__file__).parent, hashlib.sha256()
+    for layer in ("engine", "formats", "workflow"):
+        for source in sorted((root / layer).rglob("*.py"), key=Path.as_posix):
+            code.update(source.read_bytes().replace(b"\r\n", b"\n"))
+    return digest(vfctui.__version__, code.hexdigest())
+
+
+def recording_stamp(path: Path) -> str:
+    """Of a recording, its sidecar, and the other files of a WFDB record.
+
+    Each counts by its size, its two times of change and its first bytes: hashing a whole archive
+    would take as long as analysing it.
+    """
+    return digest(*map(_file_stamp, (path, sidecar_path(path), *_companions(path))))
+
+
+def _file_stamp(path: Path) -> tuple[object, ...]:
+    try:
+        status = path.stat()
+        head = hashlib.sha256(_head(path, _HEAD_BYTES)).hexdigest()
+    except OSError as error:
+        return (error.errno,)
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns, head
+
+
+def _head(path: Path, size: int) -> bytes:
+    if not path.is_file():
+        return b""  # opening a pipe would wait for ever
+    with path.open("rb") as file:
+        return file.read(size)
+
+
+def _companions(path: Path, is_segment: bool = False) -> Iterator[Path]:
+    if not is_segment:
+        yield path.with_suffix(".hea")  # it gives an annotation file its rate
+    with suppress(OSError, InputError):  # reading the recording will say what is wrong
+        if not is_header(decode(_head(path, 2048))):
+            return
+        header = parse_header(decode(_head(path, _HEADER_BYTES)))
+        names = [line.file for line in header.signals]
+        names += [] if is_segment else [f"{name}.hea" for name, _ in header.segments]
+        for name in dict.fromkeys(names):
+            with suppress(InputError):
+                part = file_beside(path, name)
+                yield part
+                yield from _companions(part, True) if header.segments else ()
