@@ -38,13 +38,13 @@ _PENS: dict[Role, _Pen] = {
     "lf": _Pen("#e69f00", "none", _TRIANGLE, 0.6),
     "hf": _Pen("#009e73", "5 2", _SQUARE, 0.9),
     "other": _Pen("#b8508f", "4 2", _PLUS, 0.3),
-    "guide": _Pen("#777777", "1.5 2.5", _PLUS, 0.12),
+    "guide": _Pen("#444444", "2 2", _PLUS, 0.12),
 }
 _INK, _GRID = "#333333", "#e8e8e8"
 _FONT = 'font-family="Helvetica,Arial,sans-serif" font-size="10"'
 _CELL_WIDTH, _CELL_HEIGHT = 6, 12  # px: about a digit of that font, and a line
 _DOTS_PER_CELL = (6, 12)
-_LEFT, _RIGHT, _BOTTOM = 24, 18, 34  # px: the y label, half a tick label, x ticks and label
+_LEFT, _RIGHT, _BOTTOM = 27, 18, 34  # px: the y label, half a tick label, x ticks and label
 _MOST_FULL_MARKERS = 150  # more of them would hide the cloud's shape
 _SAMPLE_WIDTH = 18
 
@@ -108,7 +108,7 @@ def _axes(scene: Scene, frame: _Frame) -> list[str]:
     rulers = f"M{frame.left} {frame.top}v{frame.height}h{frame.width}"
     rulers += "".join(f"M{x:.1f} {frame.bottom}v3" for x, _ in across)
     rulers += "".join(f"M{frame.left} {y:.1f}h-3" for y, _ in up)
-    label_x = frame.left - scene.gutter * _CELL_WIDTH - 13
+    label_x = frame.left - scene.gutter * _CELL_WIDTH - 17
     return [
         f'<path d="{grid}" stroke="{_GRID}" stroke-width="0.7"/>' if grid else "",
         f'<path d="{rulers}" fill="none" stroke="{_INK}" stroke-width="0.7"/>',
@@ -173,11 +173,13 @@ def _filling(path: str, pen: _Pen) -> str:
 
 def _notes(scene: Scene, frame: _Frame) -> list[str]:
     places = frame.pixels(np.array([(note.x, note.y) for note in scene.notes]).reshape(-1, 2))
-    return [_text(x, y + 3.5, note.text) for note, (x, y) in zip(scene.notes, places, strict=True)]
+    return [
+        _text(x + 2, y + 3.5, note.text) for note, (x, y) in zip(scene.notes, places, strict=True)
+    ]
 
 
 def _entry_width(entry: Shape) -> float:
-    return _SAMPLE_WIDTH + 14 + 0.87 * _CELL_WIDTH * text_width(entry.label)  # letters are narrower
+    return _SAMPLE_WIDTH + 14 + 0.92 * _CELL_WIDTH * text_width(entry.label)  # letters are narrower
 
 
 def _legend_rows(figure: Figure, width: float) -> list[list[Shape]]:

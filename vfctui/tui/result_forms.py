@@ -62,7 +62,7 @@ def _axis_view(axis: Axis, old: AxisView, low_text: str, high_text: str) -> Axis
     low, high = (_limit(axis, text) if text else None for text in (low_text, high_text))
     if low is not None and high is not None and low >= high:
         raise UsageError(f"{axis.label}: {low_text} is not below {high_text}")
-    return AxisView(low, high, old.log)
+    return AxisView(low, high, old.flipped)
 
 
 def _limit(axis: Axis, text: str) -> float:

@@ -23,11 +23,11 @@ _MOST_KEPT = 24
 
 @dataclass(frozen=True)
 class AxisView:
-    """What is None stays as the figure has it."""
+    """A limit of None stays as the figure has it. ``flipped`` swaps linear and log."""
 
     low: float | None = None
     high: float | None = None
-    log: bool | None = None
+    flipped: bool = False
 
     def applied(self, axis: Axis) -> Axis:
         own_low, own_high = axis.limits or (math.nan, math.nan)
@@ -35,7 +35,7 @@ class AxisView:
         high = own_high if self.high is None else self.high
         if low >= high:  # the limit that was asked for lies beyond the figure's other one
             low, high = (math.nan, high) if self.low is None else (low, math.nan)
-        return replace(axis, limits=(low, high), log=axis.log if self.log is None else self.log)
+        return replace(axis, limits=(low, high), log=axis.log != self.flipped)
 
     def moved(self, whole: Scale, zoom: float, shift: float) -> "AxisView":
         """``zoom`` times as wide and ``shift`` widths along, but never beyond the ``whole``."""
@@ -46,7 +46,7 @@ class AxisView:
         )
         width = max((high - low) * zoom, 1e-6)
         if width > 0.999:
-            return AxisView(log=self.log)
+            return AxisView(flipped=self.flipped)
         start = min(max((low + high - width) / 2 + shift * width, 0.0), 1 - width)
         return replace(self, low=whole.value_at(start), high=whole.value_at(start + width))
 
@@ -83,8 +83,9 @@ class Easel:
 
     def draw(self, analyses: tuple[Analysis, ...], wanted: Wanted, progress: Progress) -> Drawing:
         figures = [self._figure(analysis, wanted, progress) for analysis in analyses]
-        view = wanted.view
-        unzoomed = [replace(f, x=AxisView(log=view.x.log).applied(f.x)) for f in figures]
+        view, is_log = wanted.view, any(figure.y.log for figure in figures)
+        figures = [replace(figure, y=replace(figure.y, log=is_log)) for figure in figures]
+        unzoomed = [replace(f, x=AxisView(flipped=view.x.flipped).applied(f.x)) for f in figures]
         whole_x, _ = fit_scales(on_same_scales(unzoomed)[0])
         viewed = [replace(f, x=view.x.applied(f.x), y=view.y.applied(f.y)) for f in figures]
         figures = on_same_scales(viewed)
@@ -124,7 +125,7 @@ def recordings_in(folder: Path, progress: Progress) -> list[Path]:
     found = []
     for done, path in enumerate(paths):
         progress(done / len(paths))
-        if is_recording(path):
+        if path.is_file() and is_recording(path):
             found.append(path)
     return found
 

@@ -53,6 +53,7 @@ class ChartsScreen(ResultScreen):
         _key("enter", "pick", "pick", "Pick the variant from a list"),
         _key("s", "segment", "segment", "Next segment", "segment"),
         _key("w", "windows", "windows", "Set the trend's window and step", "window"),
+        _key("0", "reset", "reset", "Automatic ranges and scales", "reset"),
         _key("r", "range", "range", "Set the axes' ranges", "range"),
         _key("l", "log('y')", "log_y", "Log or linear y axis", "log"),
         _key("L", "log('x')", "log_x", "Log or linear x axis"),
@@ -61,7 +62,6 @@ class ChartsScreen(ResultScreen):
         _key("minus", "move(2, 0)", "zoom_out", "Zoom out"),
         _key("comma", "move(1, -0.5)", "pan_left", "Move the view left"),
         _key("full_stop", "move(1, 0.5)", "pan_right", "Move the view right"),
-        _key("0", "reset", "reset", "Automatic ranges and scales"),
     ]
 
     def __init__(self) -> None:
@@ -90,6 +90,7 @@ class ChartsScreen(ResultScreen):
             [k.name for k in KINDS.values()], KINDS[self._kind].name
         )
         self._show_choices(analyses)
+        self.refresh_bindings()
         if not analyses:
             self.app.tasks.cancel("chart")
             self._asked = None
@@ -102,13 +103,15 @@ class ChartsScreen(ResultScreen):
             self.app.tasks.run("chart", label, partial(self._draw, analyses, wanted), self._drawn)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action in ("log", "range", "move", "reset"):
+        if action in ("range", "move"):
             return self._drawing is not None and bool(self._drawing.figures[0].layers)
         applies = {
             "variant": self._kind == "frequencies" or bool(KINDS[self._kind].parameter),
             "pick": bool(KINDS[self._kind].parameter),
             "segment": bool(self.workspace.segment_analyses) and self._kind != "trend",
             "windows": self._kind == "trend",
+            "reset": self._view != View(),
+            "log": True,
             "compare": True,
         }
         return action not in applies or (applies[action] and self.workspace.analysis is not None)
@@ -151,12 +154,8 @@ class ChartsScreen(ResultScreen):
             self.app.ask(windows_form(self.workspace.analysis, self._spacing()), use)
 
     def action_log(self, name: str) -> None:
-        if self._drawing:
-            chosen: AxisView = getattr(self._view, name)
-            is_log = (
-                getattr(self._drawing.figures[0], name).log if chosen.log is None else chosen.log
-            )
-            self._set_view(replace(self._view, **{name: replace(chosen, log=not is_log)}))
+        chosen: AxisView = getattr(self._view, name)
+        self._set_view(replace(self._view, **{name: replace(chosen, flipped=not chosen.flipped)}))
 
     def action_range(self) -> None:
         if self._drawing:
@@ -218,8 +217,6 @@ class ChartsScreen(ResultScreen):
         if analyses and kind.parameter:
             variant = kind.variants[self._variants[self._kind]]
             parts += [(" ↑↓", "bold $primary"), f" {kind.parameter} ", (f"{variant} ", "bold")]
-        if self._view != View():
-            parts += [(" 0", "bold $primary"), " resets the axes "]
         if len(analyses) == 1:
             if not self.workspace.is_current:
                 parts.append((" updating… ", "$warning"))

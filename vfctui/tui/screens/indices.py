@@ -63,9 +63,9 @@ class IndicesScreen(ResultScreen):
         _key("r", "report", "report", "Write the HTML report", "report"),
         _key("w", "windows", "windows", "Sliding windows", "windows"),
         _key("escape", "back", "back", "Back from the windows", "indices"),
-        _key("m", "methods", "methods", "The methods paragraph", "methods"),
+        _key("z", "scores", "scores", "The segments' Z-scores, or their values", "Z"),
         _key("n", "notices", "notices", "Warnings and notices", "notices"),
-        _key("z", "scores", "scores", "Z-scores or values", "Z"),
+        _key("m", "methods", "methods", "The methods paragraph", "methods"),
         _key("Z", "reference", "reference", "Choose the reference file of Z-scores"),
     ]
 
@@ -107,7 +107,10 @@ class IndicesScreen(ResultScreen):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action in ("tick", "tick_all", "group", "scores") and self._spacing_s:
             return False
-        return bool(self._spacing_s) if action == "back" else self._results is not None
+        results = self._results
+        if action == "scores":
+            return bool(results and results.has_z and results.parts)
+        return bool(self._spacing_s) if action == "back" else results is not None
 
     def action_step(self, rows: int) -> None:
         self._table.move_to(self._table.cursor + rows)
@@ -168,11 +171,8 @@ class IndicesScreen(ResultScreen):
             self.app.push_screen(MessageDialog("Warnings and notices", "\n\n".join(lines)))
 
     def action_scores(self) -> None:
-        if self._results and self._results.has_z and self._results.parts:
-            self._show_z = not self._show_z
-            self._show_indices()
-        else:
-            self.action_reference()
+        self._show_z = not self._show_z
+        self._show_indices()
 
     def action_reference(self) -> None:
         def use(name: str) -> None:
@@ -203,7 +203,8 @@ class IndicesScreen(ResultScreen):
         if results and self._spacing_s:
             self._open_windows(self._spacing_s)
         else:
-            self._index_row = self._lines.index(shown) if shown in self._lines else 1
+            indices = (at for at, line in enumerate(self._lines) if len(line.keys) == 1)
+            self._index_row = self._lines.index(shown) if shown in self._lines else next(indices, 0)
             self.action_back()
         self._show_summary()
 

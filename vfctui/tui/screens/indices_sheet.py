@@ -70,7 +70,10 @@ def _row(results: Results, line: Line, ticked: Collection[str], show_z: bool) ->
         cells = (label, *values, unit, *(scores if results.has_z else ()), remark)
         return Row(cells, alerts=frozenset({3} if flagged else ()))
     if show_z:
-        return Row((label, "Z", *scores), alerts=frozenset(at + 2 for at in flagged))
+        return Row(
+            (label, "Z" if "".join(scores).strip() else "", *scores),
+            alerts=frozenset(at + 2 for at in flagged),
+        )
     return Row((label, unit, *values))
 
 

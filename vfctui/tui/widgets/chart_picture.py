@@ -29,10 +29,10 @@ def picture(figure: Figure, width: int, height: int, ascii_only: bool) -> list[L
     spare = height - 1 - _LABEL_ROWS - FRAME_ROWS
     if not figure.layers:
         lines = [title, *_centred(caption, width, height - 1)]
-    elif width < _FEWEST_COLUMNS or spare < _FEWEST_PLOT_ROWS:
+    elif width < _FEWEST_COLUMNS or spare <= _FEWEST_PLOT_ROWS:
         lines = [title, *_centred(_wrapped("No room to draw", width), width, height - 1)]
     else:
-        caption = caption[: spare // 4]
+        caption = _wrapped(figure.caption, width, max(spare // 4, 1))
         lines = [title, *_drawn(figure, width, spare - len(caption), ascii_only), *caption]
     if ascii_only:
         return [[("".join(map(ascii_twin, text)), role) for text, role in line] for line in lines]
@@ -75,8 +75,9 @@ def _width(line: Line) -> int:
     return sum(text_width(text) for text, _ in line)
 
 
-def _wrapped(text: str, width: int) -> list[Line]:
-    return [[(line, None)] for line in textwrap.wrap(printable(text), max(width, 1))]
+def _wrapped(text: str, width: int, most: int | None = None) -> list[Line]:
+    lines = textwrap.wrap(printable(text), max(width, 1), max_lines=most, placeholder="…")
+    return [[(line, None)] for line in lines]
 
 
 def _centred(lines: list[Line], width: int, height: int) -> list[Line]:

@@ -141,8 +141,9 @@ class SheetView(ScrollView, can_focus=False):
         return Strip(segments).adjust_cell_length(self.size.width, self.rich_style)
 
     def _reveal(self) -> None:
-        """The row above the cursor shows too, since it may be its heading."""
-        top = min(self.scroll_offset.y, max(self.cursor - 1, 0))
+        """A heading just above the cursor shows too."""
+        under_heading = self.cursor > 0 and self.sheet.rows[self.cursor - 1].heading
+        top = min(self.scroll_offset.y, self.cursor - under_heading)
         top = max(top, self.cursor - self.page_rows + 1) if self.size.height else 0
         self.scroll_to(y=top, animate=False, immediate=True, force=True)
 

@@ -1,7 +1,7 @@
 """The report of one recording."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.engine.model.figure import Figure
@@ -23,14 +23,13 @@ from vfctui.workflow.windows import (
     windows_table,
 )
 
-_SEGMENT_KINDS = ("histogram", "spectrum", "poincare", "prsa", "dfa")
-_FURTHER_KINDS = ("correlogram", "survival", "frequencies")
+_SEGMENT_KINDS = ("histogram", "spectrum", "poincare", "prsa", "dfa", "correlogram")
+_FURTHER_KINDS = ("survival", "frequencies")
 _USUAL_TRENDS = ("mean_hr", "rmssd")
 _SHORTEST_TREND_S = 600.0
 _MOST_COLUMNS = 6  # stretches that fit side by side on A4
 _MOST_WINDOW_KEYS = 8
 _MOST_EDITS_LISTED = 30
-_MOST_NAMES_LISTED = 6
 
 
 @dataclass(frozen=True)
@@ -129,53 +128,54 @@ def _edits(document: Document) -> list[Html]:
 
 
 def _indices(results: Results, keys: Collection[str] | None) -> list[Html]:
-    most = _MOST_COLUMNS - results.has_z
-    columns = results.columns
-    tables = [
-        table(
-            _index_table(
-                results, columns[at : at + most], group, members, last=at + most >= len(columns)
-            )
-        )
-        for group, members in grouped(keys)
-        for at in range(0, len(columns), most)
-        if any(map(results.has_value, members)) or at + most >= len(columns)
-    ]
+    tables = []
+    for group, members in grouped(keys):
+        known = [key for key in members if results.has_value(key)]
+        blocks = (_side_by_side if results.parts else _listing)(results, group, known)
+        if not known:
+            blocks = [Table(group, (), ())]
+        blocks[-1] = replace(blocks[-1], notes=_absences(results, members))
+        tables += map(table, blocks)
     notes = [*results.z_notes, "A star marks a Z outside that range."] if results.has_z else []
     return [
         *([tag("p", " ".join(notes))] if notes else []),
-        tag("div", *tables, kind="indices flowing" if len(columns) == 1 else "indices"),
+        tag("div", *tables, kind="stretches" if results.parts else "listings"),
     ]
 
 
-def _index_table(
-    results: Results, columns: Sequence[Column], group: str, keys: list[str], last: bool
-) -> Table:
-    """An index with no value at all has no row; the group's ``last`` table says why."""
-    heads = [group, ""]
-    for column in columns:
-        heads += [column.name if results.parts else "", *(["Z"] if column.z else [])]
-    rows = []
-    for key in filter(results.has_value, keys):
-        cells: list[Cell] = [CATALOGUE[key].label, results.unit(key)]
-        for column in columns:
-            cells += [
-                column.analysis.indices[key].value,
-                *([column.z_text(key)] if column.z else []),
-            ]
-        rows.append(tuple(cells))
-    notes = _absences(results, keys) if last else ()
-    return Table("" if rows else group, tuple(heads), tuple(rows), notes)
+def _listing(results: Results, group: str, keys: list[str]) -> list[Table]:
+    (column,) = results.columns
+    rows = tuple(
+        (CATALOGUE[key].label, column.analysis.indices[key].value, results.unit(key))
+        + (column.z_text(key),) * results.has_z
+        for key in keys
+    )
+    return [Table("", (group, "", "") + ("Z",) * results.has_z, rows)]
+
+
+def _side_by_side(results: Results, group: str, keys: list[str]) -> list[Table]:
+    """An index's Z-scores go in a row under it."""
+    tables = []
+    for at in range(0, len(results.columns), _MOST_COLUMNS):
+        columns = results.columns[at : at + _MOST_COLUMNS]
+        rows: list[tuple[Cell, ...]] = []
+        for key in keys:
+            values = (column.analysis.indices[key].value for column in columns)
+            rows.append((CATALOGUE[key].label, results.unit(key), *values))
+            if any(key in column.z for column in columns):
+                rows.append(("", "Z", *(column.z_text(key) for column in columns)))
+        tables.append(Table("", (group, "", *(column.name for column in columns)), tuple(rows)))
+    return tables
 
 
 def _absences(results: Results, keys: list[str]) -> tuple[str, ...]:
+    """Indices that are absent for one reason share a note."""
     absent: dict[str, list[str]] = {}
     for key in keys:
         for reason in results.reasons(key):
             absent.setdefault(reason, []).append(CATALOGUE[key].label)
     return tuple(
-        f"{', '.join(labels) if len(labels) <= _MOST_NAMES_LISTED else f'{len(labels)} indices'}"
-        f" – {reason}."
+        f"Absent ({reason}): {'all' if len(labels) == len(keys) > 1 else '; '.join(labels)}."
         for reason, labels in absent.items()
     )
 
@@ -184,10 +184,10 @@ def _charts(results: Results) -> list[Html]:
     if not results.parts:
         figures = _figures([results.whole], (*_SEGMENT_KINDS, *_FURTHER_KINDS))
         return charts(figures[0], 2)
-    content = [tag("p", "Each kind of chart has the same scales in every segment.", kind="note")]
+    content = []
     for part, drawn in zip(results.parts, _figures(results.parts, _SEGMENT_KINDS), strict=True):
         content += [tag("h3", f"{part.segment.name}, {describe(part.segment)}"), *charts(drawn, 3)]
-    return content
+    return [*content, tag("p", "Each kind has the same scales in every segment.", kind="note")]
 
 
 def _figures(analyses: Sequence[Analysis], kinds: Sequence[str]) -> list[list[Figure]]:
