@@ -114,7 +114,7 @@ def test_holm_agrees_with_statsmodels_and_does_not_count_a_missing_test():
 
 @pytest.mark.parametrize("n", [5, 12, 40, 300])
 def test_lilliefors_p_is_the_share_of_normal_samples_that_lie_further_out(rng, n):
-    samples = rng.normal(size=(10_000, n))
+    samples = rng.normal(size=(max(10_000, 1_000_000 // n), n))
     standard = stats.zscore(np.sort(samples), axis=1, ddof=1)
     distances = np.abs(stats.norm.cdf(standard) - (np.arange(n) + 0.5) / n).max(axis=1) + 0.5 / n
     for share in (0.02, 0.05, 0.15, 0.3, 0.6, 0.9):

@@ -20,7 +20,7 @@ _SCREE_COMPONENTS = 20
 _Z_EDGES = np.arange(1.0, 10.0)
 _GROUP_ROLES: tuple[Role, ...] = ("artefact", "lf", "hf", "vlf", "level")
 # Indices nearer than this in the loading plot share one label, since theirs would overlap.
-_CROWDED = np.array([0.3, 0.09])
+_CROWDED = np.array([0.15, 0.09])
 _NAMES_IN_LABEL = 2
 
 
@@ -90,7 +90,7 @@ def loading_figure(keys: Sequence[str], loadings: Floats, other: int = 1) -> Fig
             Note(float(points[row, 0]), float(points[row, 1]), _crowd_label(names))
             for row, names in crowds.items()
         ),
-        "Indices that lie together measure the same thing, and share a label.",
+        "Indices that lie together, far from the centre, measure the same thing.",
     )
 
 
@@ -146,7 +146,7 @@ def bland_altman_figure(
     return Figure(
         f"Bland–Altman: {name}",
         Axis(f"mean of both, {axis}"),
-        Axis(" − ".join(sessions)),
+        Axis(f"{' − '.join(sessions)}, {axis}"),
         (
             _strokes([(left, y, right, y) for y in found.limits], "guide", "limits of agreement"),
             _strokes([(left, found.bias, right, found.bias)], "level", "bias"),

@@ -214,7 +214,8 @@ def _averaging_notices(
         notices.append(f"the rows come from different presets: {listing(found_in(preset))}")
     if repeated := [len(rows) for rows in cells if len(rows) > 1]:
         telling = [design.segment, design.session, table.role("file")]
-        others = [name for name in table.text if name not in table.headings.values()]
+        measures = {table.headings[key] for key in table.measures}
+        others = [name for name in table.text if name not in measures]
         columns = [name for name in dict.fromkeys([*telling, *others]) if name and differs(name)]
         notices.append(
             f"{sum(repeated):,} rows of the same subjects are averaged into {len(repeated):,}"

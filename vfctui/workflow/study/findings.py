@@ -1,7 +1,7 @@
 """What one analysis finds, before the account of its input is put around it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from vfctui.engine.model.figure import Figure
 from vfctui.engine.model.table import Cell, Table
@@ -21,7 +21,7 @@ class Findings:
     data: Mapping[str, object]
     methods: str
     notices: Sequence[str] = ()
-    flagged: Sequence[Flagged] = field(default=())
+    flagged: Sequence[Flagged] = ()
 
 
 def flat_table(title: str, records: Sequence[Mapping[str, object]]) -> Table:

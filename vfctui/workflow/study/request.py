@@ -1,7 +1,8 @@
 """What a person asks of a study. It imports no numerics, so that ``--help`` stays quick."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import Any
 
 ANALYSES = {
     "compare": "differences between groups of subjects",
@@ -48,6 +49,10 @@ class StudyRequest:
     def reads(self, choice: str) -> bool:
         """Whether the analysis takes notice of this field."""
         return self.analysis in _READ_BY.get(choice, ANALYSES)
+
+    def without_unused(self) -> "StudyRequest":
+        unused: dict[str, Any] = {f.name: f.default for f in fields(self) if not self.reads(f.name)}
+        return replace(self, **unused)
 
     def unused_notices(self) -> list[str]:
         return [

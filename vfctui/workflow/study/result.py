@@ -10,8 +10,6 @@ from vfctui.engine.model.figure import Figure
 from vfctui.engine.model.table import Table
 
 SCHEMA = 1
-# The table with this title has one row for each of `StudyResult.flagged`, in the same order.
-FLAGGED_TITLE = "Flagged subjects"
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from vfctui.engine.model.table import Table
 from vfctui.engine.model.text import MISSING
 from vfctui.engine.statistics.describe import summarise
 from vfctui.engine.statistics.norms import Z_CENTRE, Z_LIMITS, outside
-from vfctui.workflow.study.result import FLAGGED_TITLE, Flagged
+from vfctui.workflow.study.result import Flagged
 from vfctui.workflow.study.wording import fixed, p_text, shorten
 
 _RULE_NAMES = {"pairs": "by any index", "factors": "by factor scores"}
@@ -90,7 +90,7 @@ def screen_tables(
             ),
         ),
         Table(
-            FLAGGED_TITLE,
+            "Flagged subjects",
             ("subject", "group", "Z outside the limits"),
             tuple(
                 (shorten(one.subject), shorten(one.group, _GROUP_WIDTH), one.outside)

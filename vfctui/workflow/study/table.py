@@ -30,9 +30,15 @@ class StudyTable:
     numbers: dict[str, Floats]
     headings: dict[str, str]
     notices: tuple[str, ...]
+    modified_ns: int
 
     def __len__(self) -> int:
         return len(next(iter(self.text.values())))
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the file has changed since it was read."""
+        return _modified_ns(self.path) != self.modified_ns
 
     @property
     def measures(self) -> list[str]:
@@ -89,6 +95,7 @@ class StudyTable:
 
 
 def load_table(path: Path) -> StudyTable:
+    modified_ns = _modified_ns(path)
     with about_file(path):
         read = read_table(path)
         if not read.rows:
@@ -114,17 +121,17 @@ def load_table(path: Path) -> StudyTable:
         notices.append(f"read {listing(renamed)}")
     if not text:
         raise InputError(f"{path}: the table has no headings")
-    return StudyTable(path, text, numbers, headings, tuple(notices))
+    return StudyTable(path, text, numbers, headings, tuple(notices), modified_ns)
 
 
 def list_tables(folder: Path) -> list[Path]:
-    """The files in a folder that may be tables, by name."""
+    """The files in a folder that may be tables, the newest first; recordings in CSV are not."""
+    from vfctui.formats.registry import is_recording
+
     with about_file(folder):
-        return sorted(
-            path
-            for path in folder.iterdir()
-            if path.suffix.lower() in TABLE_SUFFIXES and path.name[0] not in ".~" and path.is_file()
-        )
+        named = (path for path in folder.iterdir() if path.suffix.lower() in TABLE_SUFFIXES)
+        found = (p for p in named if p.name[0] not in ".~" and p.is_file() and not is_recording(p))
+        return sorted(found, key=lambda path: (-path.stat().st_mtime, path.name))
 
 
 def ordered(cells: Iterable[str]) -> list[str]:
@@ -133,6 +140,13 @@ def ordered(cells: Iterable[str]) -> list[str]:
     if len({re.sub(r"\d+", "0", level) for level in levels}) == 1:
         levels.sort(key=lambda level: [float(digits) for digits in re.findall(r"\d+", level)])
     return levels
+
+
+def _modified_ns(path: Path) -> int:
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return 0
 
 
 def _is_filled(cell: str) -> bool:

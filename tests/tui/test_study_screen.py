@@ -1,0 +1,122 @@
+"""The Study screen, driven by its keys."""
+
+import os
+from contextlib import asynccontextmanager
+
+import pytest
+
+from tests.cohorts import INFANTS, batch_rows, planted_cohort, write_table
+from tests.support import write_rr
+from tests.tui.support import running
+from vfctui.workflow.study.reference import z_scores
+
+
+@asynccontextmanager
+async def study_of(folder, **options):
+    async with running(folder, screen="study", **options) as driver:
+        await driver.settle()
+        yield driver
+
+
+@pytest.fixture
+def infants(tmp_path):
+    (tmp_path / "infants.csv").write_bytes(INFANTS.read_bytes())
+    return tmp_path
+
+
+async def test_it_opens_on_the_folders_table_and_shows_the_published_comparison(infants):
+    async with study_of(infants) as tui:
+        assert "CH 34, control 29 (column group)" in tui.text
+        (sdnn,) = (line for line in tui.text.splitlines() if line.startswith("sdnn"))
+        assert "0.027" in sdnn
+        await tui.press("end")
+        assert "68 rows of the same subjects are averaged" in tui.text
+
+
+async def test_each_analysis_has_its_charts(infants):
+    titles = {"2": "Mean and interval", "3": "Bland–Altman", "4": "Scree", "5": "Z distribution"}
+    async with study_of(infants) as tui:
+        for key, title in titles.items():
+            await tui.press("a", key, "v")
+            assert title in tui.text
+        await tui.press("left")
+        assert "Loadings: factors 1 and 2" in tui.text
+        await tui.press("g", "home", "enter", "right")
+        assert "Z distribution: SDNN" in tui.text
+
+
+async def test_a_wide_terminal_shows_a_table_beside_a_chart_even_in_ascii(infants):
+    async with study_of(infants, size=(160, 50), overrides={"display.ascii": True}) as tui:
+        assert "Mean and interval" in tui.text
+        assert "Welch" in tui.text
+
+
+async def test_it_asks_for_the_column_and_the_segment_that_it_cannot_guess(tmp_path):
+    rows = batch_rows(("supine", "[bold]standing"))
+    write_table(tmp_path / "b.csv", [row | {"group": "", "diet": row["group"]} for row in rows])
+    async with study_of(tmp_path) as tui:
+        assert "name the column of the groups" in tui.text
+        await tui.press("c", "g", "end", "enter")
+        assert "All, averaged" in tui.text
+        await tui.press("down", "enter")
+        assert "patient 6, control 6 (column diet)" in tui.text
+        assert "[bold]standing (column segment)" in tui.text
+        await tui.press("a", "2")
+        assert "ANOVA: segment" in tui.text
+
+
+async def test_indices_rows_and_methods_can_be_chosen(infants):
+    async with study_of(infants) as tui:
+        await tui.press("i", "down", "space", "enter", "c", "t", "c", "r")
+        await tui.type("session")
+        await tui.press("enter")
+        assert "write COLUMN=VALUE" in tui.text
+        await tui.type("session=1")
+        await tui.press("enter")
+        data = tui.app.screen.result.to_dict()
+        assert {key: index["transform"] for key, index in data["indices"].items()} == {
+            "sdnn": "log10"
+        }
+        assert data["input"]["rows_used"] == 63
+
+
+async def test_a_report_is_written_and_an_existing_file_is_replaced_only_on_a_yes(infants):
+    report = infants / "infants-compare.html"
+    report.write_text("mine")
+    async with study_of(infants) as tui:
+        await tui.press("w", "enter", "enter")
+        assert report.read_text() == "mine"
+        await tui.press("w", "enter", "y")
+        assert "<svg" in report.read_text(encoding="utf-8")
+
+
+async def test_a_flagged_recording_opens_and_is_scored_against_the_saved_reference(tmp_path):
+    write_table(tmp_path / "t.csv", [r | {"file": f"{r['subject']}.txt"} for r in planted_cohort()])
+    async with study_of(tmp_path) as tui:
+        await tui.press("a", "5", "o", "enter")
+        assert "no recording of P0" in tui.text
+        path = write_rr(tmp_path / "P00.txt", [600, 602, 605, 601] * 80)
+        await tui.press("enter", "t", "enter", "s", "enter")
+        assert (tmp_path / "t-reference.json").exists()
+        rank = [one.subject for one in tui.app.screen.result.flagged].index("P00")
+        await tui.press("o", *["down"] * rank, "enter")
+        await tui.until(lambda: tui.app.tab == "review")
+        assert tui.app.workspace.document.path == path
+        await tui.press("4")
+        await tui.until(lambda: tui.app.workspace.analysis)
+        assert z_scores(tui.app.workspace.analysis)["sdnn"] < 3
+
+
+async def test_an_empty_folder_says_what_to_do_and_a_rewritten_table_is_read_again(tmp_path):
+    table = tmp_path / "elsewhere" / "t.csv"
+    table.parent.mkdir()
+    write_table(table, batch_rows(subjects=8))
+    async with study_of(tmp_path) as tui:
+        assert "There is no table in this folder" in tui.text
+        await tui.press("a", "c", "v", "o", "w", "right", "t")
+        await tui.type("elsewhere/t.csv")
+        await tui.press("enter")
+        assert "8 of 8" in tui.text
+        os.utime(write_table(table, batch_rows(subjects=10)), (1, 1))
+        await tui.press("4", "6")
+        await tui.until(lambda: "10 of 10" in tui.text)

@@ -1,0 +1,138 @@
+"""The dialogs that change what the Study screen is asked: its columns, rows and methods."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from vfctui.engine.model.catalogue import CATALOGUE
+from vfctui.errors import AmbiguousInputError, UsageError
+from vfctui.tui.dialogs import ChecklistDialog, Choice, ChoiceDialog, Field, FormDialog
+from vfctui.workflow.study.request import StudyRequest
+
+if TYPE_CHECKING:
+    from vfctui.tui.app import VfctuiApp
+    from vfctui.workflow.study.table import StudyTable
+
+_AUTOMATIC = "automatic"
+# Each field of the request: the key that picks it in the menu, and its label.
+_MENU = {
+    "by": ("g", "Column of the groups"),
+    "control": ("c", "Control group"),
+    "subject": ("s", "Column of the subjects"),
+    "within": ("w", "Conditions or sessions"),
+    "segment": ("e", "Segment"),
+    "average_segments": ("v", "Average a subject's segments"),
+    "where": ("r", "Only the rows where"),
+    "acceptable_only": ("a", "Only acceptable rows"),
+    "transform": ("t", "Normalise skewed indices"),
+    "match": ("m", "Pair by sex and age"),
+    "factors": ("n", "Number of factors"),
+    "add": ("i", "Indices to add"),
+    "fit_apart": ("f", "Fit each group's factors apart"),
+}
+_LABEL_WIDTH = max(len(label) for _, label in _MENU.values()) + 2
+_MOST_OFFERED = 200
+
+
+@dataclass(frozen=True)
+class Chooser:
+    """Asks about one request, and calls ``changed`` with the new one."""
+
+    app: VfctuiApp
+    request: StudyRequest
+    table: StudyTable
+    changed: Callable[[StudyRequest], object]
+
+    def menu(self) -> None:
+        choices = [
+            Choice(name, f"{label:<{_LABEL_WIDTH}}{self._shown(name)}", key)
+            for name, (key, label) in _MENU.items()
+            if self.request.reads(name)
+        ]
+        self.app.ask(ChoiceDialog("Columns, rows and methods", choices), self._ask)
+
+    def settle(self, error: AmbiguousInputError) -> None:
+        """Ask for the one thing that the analysis found unclear."""
+        name = error.setting
+        if name == "where" or not error.choices:
+            return
+        choices = [Choice({name: self._value(name, one)}, one) for one in error.choices]
+        if name == "segment":
+            choices.append(Choice({"segment": "", "average_segments": True}, "All, averaged"))
+        dialog = ChoiceDialog(_MENU[name][1], choices[:_MOST_OFFERED], "The analysis needs this.")
+        self.app.ask(dialog, lambda changes: self._set(**changes))
+
+    def indices(self, name: str = "indices") -> None:
+        measures = self.table.measures
+        keys = [*measures, *(key for key in self.table.numbers if key not in measures)]
+        choices = [
+            Choice(key, f"{key:<20} {CATALOGUE[key].label}" if key in CATALOGUE else key)
+            for key in keys
+        ]
+        heading = "Indices to add" if name == "add" else "Indices: tick none for the usual ones"
+        dialog = ChecklistDialog(heading, choices, getattr(self.request, name))
+        self.app.ask(dialog, lambda ticked: self._set(**{name: ticked}))
+
+    def _ask(self, name: str) -> None:
+        value, table = getattr(self.request, name), self.table
+        if isinstance(value, bool):
+            self._set(**{name: not value})
+        elif name == "add":
+            self.indices(name)
+        elif name == "factors":
+            field = Field("Factors", str(value or ""), "empty for Kaiser's rule")
+            self.app.ask(
+                FormDialog(_MENU[name][1], [field], _count), lambda n: self._set(factors=n)
+            )
+        elif name == "where":
+            field = Field("Rows", "; ".join(value), "such as group=control; session=1,2")
+            form = FormDialog(_MENU[name][1], [field], _conditions)
+            self.app.ask(form, lambda where: self._set(where=where))
+        elif name == "within" and self.request.analysis == "conditions":
+            lagged = ["lag"] if any("_lag" in key for key in table.numbers) else []
+            columns = [Choice(one, one) for one in dict.fromkeys([*table.label_columns, *lagged])]
+            dialog = ChecklistDialog("Conditions: one column or two", columns, value)
+            self.app.ask(dialog, lambda ticked: self._set(within=ticked))
+        elif name == "control":
+            self._pick(name, table.levels(self.request.by or table.role("group")))
+        elif name == "segment":
+            self._pick(name, table.levels(table.role("segment")))
+        else:
+            self._pick(name, table.label_columns)
+
+    def _pick(self, name: str, names: Sequence[str]) -> None:
+        offered = ["", *names[:_MOST_OFFERED]]
+        choices = [Choice(self._value(name, one), one or _AUTOMATIC) for one in offered]
+        dialog = ChoiceDialog(_MENU[name][1], choices, current=getattr(self.request, name))
+        self.app.ask(dialog, lambda value: self._set(**{name: value}))
+
+    def _set(self, **changes: Any) -> None:
+        if "by" in changes:
+            changes["control"] = ""  # it named a value of the other column
+        self.changed(replace(self.request, **changes))
+
+    def _shown(self, name: str) -> str:
+        value = getattr(self.request, name)
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        text = ", ".join(value) if isinstance(value, tuple) else str(value or "")
+        return text or ("none" if name in ("where", "add") else _AUTOMATIC)
+
+    @staticmethod
+    def _value(name: str, text: str) -> object:
+        return tuple(filter(None, [text])) if name == "within" else text
+
+
+def _count(text: str) -> int:
+    if text and not (text.isdecimal() and len(text) < 4):
+        raise UsageError("write a whole number, or nothing")
+    return int(text or 0)
+
+
+def _conditions(text: str) -> tuple[str, ...]:
+    parts = tuple(filter(None, map(str.strip, text.split(";"))))
+    if not all("=" in part for part in parts):
+        raise UsageError("write COLUMN=VALUE, with a semicolon between conditions")
+    return parts
