@@ -1,5 +1,6 @@
 """Known indices, through the readers, the filter and the windows."""
 
+import numpy as np
 import pytest
 
 import vfctui
@@ -37,3 +38,15 @@ def test_no_sliding_window_takes_a_difference_across_a_removed_beat():
     windows = list(analyse_windows(document, 20, 5))
     assert any(window.quality.removed for window in windows)
     assert {window.indices["rmssd"].value for window in windows} == {10}
+
+
+def test_five_minutes_of_record_115_give_what_its_reference_beats_give(data):
+    import wfdb
+
+    notes = wfdb.rdann(str(data / "mitdb" / "115"), "atr", sampto=300 * 360)
+    rr_ms = np.diff(notes.sample[np.array(notes.symbol) == "N"]) / 0.36
+    expected = (rr_ms.mean(), rr_ms.std(ddof=1), np.sqrt(np.mean(np.diff(rr_ms) ** 2)))
+    found = vfctui.analyze(data / "mitdb" / "115.hea", duration=300).indices
+    assert [found[key].value for key in ("mean_nn", "sdnn", "rmssd")] == pytest.approx(
+        expected, rel=0.03
+    )
