@@ -78,6 +78,14 @@ def test_methods_that_gave_nothing_are_not_claimed(tmp_path):
         assert phrase not in text
 
 
+def test_detrending_that_would_make_an_interval_negative_is_neither_done_nor_claimed(tmp_path):
+    rr_ms = [*wandering(200), *[8000] * 12, *wandering(200)]
+    found = vfctui.analyze(write_rr(tmp_path / "pauses.txt", rr_ms), "kubios", "none")
+    assert found.indices["sdnn"].value == pytest.approx(np.std(rr_ms, ddof=1))
+    assert any("could not be detrended" in notice for notice in found.notices)
+    assert "mean restored" not in methods_paragraph(found)
+
+
 def test_an_unacceptable_series_says_so(tmp_path):
     rr_ms = np.where(np.arange(400) % 10 == 5, 300, wandering(400))
     assert "failed the quality check" in paragraph(write_rr(tmp_path / "bad.txt", rr_ms))

@@ -2,6 +2,7 @@
 
 from vfctui import __version__
 from vfctui.engine.indices.entropy import MOST_INTERVALS, TOLERANCE_SD
+from vfctui.engine.indices.family import series_for_indices
 from vfctui.engine.indices.stationarity import STATIONARY
 from vfctui.engine.model.recording import KIND_NAMES
 from vfctui.engine.model.text import plural
@@ -126,7 +127,7 @@ def _time_domain(analysis: Analysis) -> list[str]:
     sentences = []
     if not analysis.nn.follows[1:].all():
         sentences.append("No successive difference or Poincaré pair was taken across a gap")
-    if settings.detrend.all_indices and settings.uses("detrend.all_indices"):
+    if series_for_indices(analysis.nn, settings) is not analysis.nn:
         sentences.append(
             f"For the time-domain and non-linear indices, {_trend(settings)} was subtracted from"
             " the intervals and their mean restored"
