@@ -15,6 +15,7 @@ from vfctui.errors import AmbiguousInputError, InputError, VfctuiError
 from vfctui.workflow.study.columns import index_key
 from vfctui.workflow.study.request import ANALYSES, StudyRequest
 from vfctui.workflow.study.run import run_study
+from vfctui.workflow.study.table import list_tables
 from vfctui.workflow.tables import table_to_text
 
 STAGES = ("supine", "standing", "exercise")
@@ -67,6 +68,13 @@ def groups_of(result, key):
 )
 def test_a_heading_is_an_index_only_in_that_indexs_unit(heading, key):
     assert index_key(heading) == key
+
+
+def test_a_folders_table_of_indices_comes_before_its_subjects_and_no_recording_does(tmp_path):
+    write_table(tmp_path / "results.csv", planted_cohort())
+    (tmp_path / "people.csv").write_text("subject,group\na,p\nb,q\n")
+    (tmp_path / "rr.csv").write_text("RR (ms)\n800\n810\n790\n")
+    assert [path.name for path in list_tables(tmp_path)] == ["results.csv", "people.csv"]
 
 
 def test_sessions_are_averaged_over_the_values_that_are_there(study):
@@ -180,6 +188,13 @@ def test_conditions_do_not_depend_on_the_order_of_the_rows_and_drop_the_incomple
     effect = result.to_dict()["indices"]["sdnn"]["effects"]["segment"]
     assert (effect["f"], *effect["df"], effect["p"]) == pytest.approx(list(peer.iloc[0]))
     assert "1 of 12 subjects lack a segment and are left out: S00" in said(result)
+
+
+def test_contrasts_come_with_a_warning_when_one_condition_varies_far_more(study):
+    rows = [
+        row | {"lf": row["lf"] * 1000 ** (row["segment"] == "supine")} for row in batch_rows(STAGES)
+    ]
+    assert "assume sphericity" in said(study("conditions", rows, indices=("lf",)))
 
 
 def test_the_lags_in_a_batch_tables_headings_are_a_second_factor(study):

@@ -51,6 +51,7 @@ _OTHER_NAMES = {
 }
 # Folding keeps these: LF+HF is not LF/HF, and LF% is not LF.
 _SIGNS = "%+*×√?"
+_LONGEST_HEADING = 60
 _UNIT_AT_END = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[ _](ms[2²]?|hz|bpm|%))", re.I)
 
 
@@ -68,6 +69,8 @@ def index_key(heading: str) -> str | None:
 
     A heading with another unit, such as ``LF (%)`` or ``mean_nn (s)``, is another quantity.
     """
+    if len(heading) > _LONGEST_HEADING:
+        return None
     if key := _KEYS.get(fold(heading).removeprefix("hrv")):
         return key
     parts = _UNIT_AT_END.fullmatch(heading)

@@ -27,7 +27,6 @@ from vfctui.workflow.study.repeated import repeated_notices
 from vfctui.workflow.study.selection import Selection, select
 from vfctui.workflow.study.wording import (
     axis_label,
-    by_reason,
     fixed,
     label_of,
     listing,
@@ -39,6 +38,8 @@ from vfctui.workflow.study.wording import (
 )
 
 _LEVELS_IN_TABLE = 3
+# The usual epsilon below which sphericity is taken to fail.
+_SPHERICAL = 0.75
 
 Levels = Mapping[str, list[str]]
 
@@ -81,11 +82,6 @@ def conditions(cohort: Cohort, progress: Progress) -> Findings:
     }
     shown = {key: results[key] for key in selection.shown}
     transforms = {key: measures[key].transform for key in shown}
-    untestable = {
-        key: "every subject changes alike"
-        for key, result in results.items()
-        if any(math.isnan(effect.f) for effect in result.effects.values())
-    }
     return Findings(
         f"Conditions: {' × '.join(levels)}",
         selection,
@@ -101,7 +97,7 @@ def conditions(cohort: Cohort, progress: Progress) -> Findings:
         "subjects with a value in every condition, with the Greenhouse–Geisser correction. The "
         f"corrected p values were adjusted by Holm's method over the indices ({len(results)}). "
         "Means were compared by Tukey's method, on the error term of the effect contrasted.",
-        [*notices, *by_reason("an effect is not tested", untestable)],
+        [*notices, *_test_notices(results)],
     )
 
 
@@ -151,6 +147,17 @@ def _test(cells: Floats, levels: Levels) -> _Tested:
         },
         contrasts,
     )
+
+
+def _test_notices(results: Mapping[str, _Tested]) -> Iterator[str]:
+    effects = {key: result.effects.values() for key, result in results.items()}
+    if alike := [key for key in effects if any(math.isnan(one.f) for one in effects[key])]:
+        yield f"an effect is not tested, since every subject changes alike: {listing(alike)}"
+    if uneven := [k for k in effects if any(one.epsilon < _SPHERICAL for one in effects[k])]:
+        yield (
+            f"Tukey's p values assume sphericity, and eps is under {_SPHERICAL} in "
+            f"{listing(uneven, 4)}: read them with care, or try --transform"
+        )
 
 
 def _index_data(

@@ -20,6 +20,8 @@ MAIN_KEYS = (
 )
 # More rows than this do not fit one screen.
 MOST_SHOWN = 20
+# A table with fewer of our main indices is mostly about something else.
+_FEWEST_MAIN = 5
 # Factors are fitted to subjects who have every index, so a sparse one would cost too many.
 _MOST_MISSING = 0.2
 
@@ -59,7 +61,8 @@ def select(cohort: Cohort, wanted: list[str] | None = None) -> Selection:
     wanted = named_keys(cohort, chosen or ("all",)) if wanted is None else wanted
     shown = wanted
     if not chosen and len(wanted) > MOST_SHOWN:
-        shown = [key for key in wanted if key in MAIN_KEYS]
+        main = [key for key in wanted if key in MAIN_KEYS]
+        shown = main if len(main) >= _FEWEST_MAIN else wanted[:MOST_SHOWN]
     everything = Selection(wanted, shown, {}, cohort.table.unread_notices(wanted, cohort.rows.used))
     return everything.without({key: _obstacle(cohort, key) for key in wanted})
 

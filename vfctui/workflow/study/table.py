@@ -13,11 +13,14 @@ from vfctui.engine.model.arrays import Floats
 from vfctui.engine.model.text import plural
 from vfctui.engine.statistics.sample import LARGEST_VALUE
 from vfctui.errors import AmbiguousInputError, InputError, about_file
+from vfctui.formats.source import Source
 from vfctui.formats.tables import read_table
+from vfctui.formats.text import decode
 from vfctui.workflow.study.columns import NOT_INDICES, find_name, find_role, fold, index_key
 from vfctui.workflow.study.wording import listing
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_HEADING_LINES = 10
 _MISSING_WORDS = frozenset(("", "na", "nan", "null", "none", "nd", "missing"))
 
 
@@ -125,13 +128,14 @@ def load_table(path: Path) -> StudyTable:
 
 
 def list_tables(folder: Path) -> list[Path]:
-    """The files in a folder that may be tables, the newest first; recordings in CSV are not."""
+    """A folder's tables: first those that name indices, and the newest first. No recordings."""
     from vfctui.formats.registry import is_recording
 
     with about_file(folder):
         named = (path for path in folder.iterdir() if path.suffix.lower() in TABLE_SUFFIXES)
-        found = (p for p in named if p.name[0] not in ".~" and p.is_file() and not is_recording(p))
-        return sorted(found, key=lambda path: (-path.stat().st_mtime, path.name))
+        likely = {p: _names_indices(p) for p in named if p.name[0] not in ".~" and p.is_file()}
+    found = (path for path in likely if likely[path] or not is_recording(path))
+    return sorted(found, key=lambda path: (not likely[path], -_modified_ns(path), path.name))
 
 
 def ordered(cells: Iterable[str]) -> list[str]:
@@ -140,6 +144,16 @@ def ordered(cells: Iterable[str]) -> list[str]:
     if len({re.sub(r"\d+", "0", level) for level in levels}) == 1:
         levels.sort(key=lambda level: [float(digits) for digits in re.findall(r"\d+", level)])
     return levels
+
+
+def _names_indices(path: Path) -> bool:
+    """Whether one of the file's first lines has two of our indices as headings."""
+    try:
+        lines = decode(Source(path).head).split("\n")[:_HEADING_LINES]
+    except (OSError, InputError):
+        return False
+    cells = (re.split("[,;\t]", line.replace('"', "")) for line in lines)
+    return any(len({index_key(cell.strip()) for cell in row} - {None}) > 1 for row in cells)
 
 
 def _modified_ns(path: Path) -> int:
