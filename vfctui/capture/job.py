@@ -39,6 +39,12 @@ class Job:
         return cls(**tree | {"path": Path(tree["path"]), "subject": Subject(**tree["subject"])})
 
 
+def ecg_channel(saved: Overrides, channels: int, usual: int) -> int:
+    """The ECG's number, from 1: the one that a recording's settings name, if there is such."""
+    named = {str(number): number for number in range(1, channels + 1)}
+    return named.get(str(saved.get("input.channel")), usual)
+
+
 def stamped_path(folder: Path, suffix: str) -> Path:
     """A free name from the local time. A kit with no clock may boot at the same time twice."""
     stamp = time.strftime("ecg-%Y%m%d-%H%M%S")

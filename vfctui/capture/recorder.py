@@ -111,9 +111,7 @@ class _Run:
             self.faults.append(fault)
 
     def fill(self, store: Store, source: Source, stop: Stop) -> None:
-        self._status = replace(
-            self._status, source=source.name, channels=source.channels, channel=source.ecg + 1
-        )
+        self._status = replace(self._status, source=source.name, channels=source.channels)
         try:
             try:
                 self._pump(store, source, stop)

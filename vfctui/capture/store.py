@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 
 from vfctui.capture.files import GrowingFile, IntervalWriter, WavWriter
-from vfctui.capture.job import Job
+from vfctui.capture.job import Job, ecg_channel
 from vfctui.capture.monitor import Monitor
 from vfctui.capture.notes import SidecarKeeper
 from vfctui.capture.source import Source
@@ -26,11 +26,12 @@ class Store:
     """``ending`` is None until no more is wanted; then it says why, or is empty if it was asked."""
 
     def __init__(self, job: Job, source: Source) -> None:
-        self._job, self._ecg = job, source.ecg
+        self._job = job
+        self._channel = ecg_channel(job.remembered, source.channels, source.ecg + 1)
         self._rate_hz = job.settings.recorder.rate_hz
         today = date.today().isoformat()
         subject = replace(job.subject, recorded_on=job.subject.recorded_on or today)
-        settings = {} if job.rr_only else {**job.remembered, **source.known}
+        settings = {} if job.rr_only else {**source.known, **job.remembered}
         self._resampler = Resampler(source.fs_hz, self._rate_hz)
         self._wanted = round(min(job.duration_s or math.inf, MAX_DURATION_S) * self._rate_hz)
         self._stored = self._lost = self._gaps = 0
@@ -80,10 +81,9 @@ class Store:
             raise OutputError(unsaved)
 
     def describe(self, status: RecorderStatus) -> RecorderStatus:
+        status = replace(status, channel=self._channel, elapsed_s=self.elapsed_s)
         lost_s = self._lost / self._rate_hz
-        return self._monitor.describe(
-            replace(status, elapsed_s=self.elapsed_s, gaps=self._gaps, lost_s=lost_s)
-        )
+        return self._monitor.describe(replace(status, gaps=self._gaps, lost_s=lost_s))
 
     def _keep(self, frames: Floats) -> None:
         if self.ending is not None or not len(frames):
@@ -93,7 +93,7 @@ class Store:
             frames = frames[: self._wav.room]
             self._wav.write(frames)
         self._stored += len(frames)
-        self._monitor.feed(frames[:, self._ecg])
+        self._monitor.feed(frames[:, self._channel - 1])
         if before_s < _FINGERPRINT_AT_S <= self.elapsed_s:
             self._sidecar.save(wait_s=0)
         self._check_end(0)

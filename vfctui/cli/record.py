@@ -39,7 +39,13 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _record_here(plan: "Plan", options: "Options") -> int:
-    from vfctui.workflow.acquire import foreground, main_indices, outcome, plan_notices
+    from vfctui.workflow.acquire import (
+        for_recorded,
+        foreground,
+        main_indices,
+        outcome,
+        plan_notices,
+    )
 
     with foreground() as recorder, closing(StatusLog()) as log:
         for notice in plan_notices(plan, options):
@@ -49,7 +55,8 @@ def _record_here(plan: "Plan", options: "Options") -> int:
         status = recorder.record(plan, options, log.show)
         log.say(("" if status.state == FINISHED else "vfctui: ") + outcome(status))
         if status.kept:
-            table, notices = main_indices(status, options, text_width(), recorder.until_signalled())
+            progress = recorder.until_signalled()
+            table, notices = main_indices(status, for_recorded(options), text_width(), progress)
             with closing(Outlet(sys.stdout)) as results:
                 results.write(table)
             for notice in dict.fromkeys(notices):

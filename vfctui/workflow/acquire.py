@@ -16,12 +16,15 @@ from vfctui.engine.model.notes import Subject
 from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.recorder import CARD, KILLED, Device, RecorderStatus
 from vfctui.engine.model.text import format_clock
+from vfctui.engine.settings import Overrides
 from vfctui.errors import CancelledError, OutputError, UsageError, VfctuiError
 from vfctui.workflow.options import Options
 
 MAIN_INDICES = ("mean_hr", "mean_nn", "sdnn", "rmssd", "pnn50", "lf", "hf", "lf_hf")
+# The command line's settings that are saved with a recording.
+REMEMBERED = ("detector.", "channels.", "pulse.")
 
-_REMEMBERED = ("detector.", "channels.", "pulse.")
+_LEVEL_KEYS = ("detector.level", "detector.polarity", "detector.refractory_ms", "detector.notch_hz")
 _SHORTEST_S = 0.1
 _STOP_TIMEOUT_S = 30.0
 
@@ -46,13 +49,19 @@ def job_for(plan: Plan, options: Options) -> Job:
         path = stamped_path(path, ".txt" if plan.rr_only else ".wav")
     check_free(path)
     settings = options.settings()
-    remembered = {
-        key: settings.get(key) for key in options.overrides if key.startswith(_REMEMBERED)
-    }
+    remembered = with_level_method(
+        {key: settings.get(key) for key in options.overrides if key.startswith(REMEMBERED)}
+    )
     overrides = {**options.configured, **options.overrides}
     return Job(
         path, plan.source, plan.duration_s, plan.rr_only, overrides, remembered, plan.subject
     )
+
+
+def with_level_method(chosen: Overrides) -> dict[str, object]:
+    """The default detector reads none of the level's settings, so setting one chooses ``level``."""
+    by_hand = any(key in chosen for key in _LEVEL_KEYS)
+    return {"detector.method": "level", **chosen} if by_hand else dict(chosen)
 
 
 def plan_notices(plan: Plan, options: Options) -> list[str]:
@@ -180,8 +189,9 @@ def outcome(status: RecorderStatus) -> str:
 
 
 def for_recorded(options: Options) -> Options:
-    """The options for the new file: those that said how to read its source no longer apply."""
-    return options.without(key for key in options.overrides if key.startswith("input."))
+    """The options for the new file, less those that were about its source or are saved with it."""
+    spent = ("input.", *REMEMBERED)
+    return options.without(key for key in options.overrides if key.startswith(spent))
 
 
 def main_indices(
@@ -192,7 +202,7 @@ def main_indices(
     from vfctui.workflow.printout import Request, printout
 
     try:
-        document = open_document(status.file, for_recorded(options), progress)
+        document = open_document(status.file, options, progress)
         return printout(document, Request(keys=MAIN_INDICES, width=width))
     except VfctuiError as error:
         return "", [f"no indices: {error}"]

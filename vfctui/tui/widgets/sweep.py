@@ -1,0 +1,82 @@
+"""The live ECG. Only the cells under the sweeping gap change, which suits a slow link."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vfctui.engine.model.text import ascii_twin, printable
+from vfctui.tui.widgets.raster import DOTS_WIDE, Canvas, CanvasWidget, trace_cells
+
+if TYPE_CHECKING:
+    from vfctui.workflow.acquire_view import Sweep
+
+_HEADROOM = 1.2
+_REFIT_BELOW = 0.5  # of the height; a new scale redraws every cell, so it must be rare
+_LEAST_RANGE = 0.004  # of full scale, so that the noise of an open input is not blown up
+_MARGIN = 2
+
+
+class SweepView(CanvasWidget):
+    """A row of beat marks, each trailed by its refractory period, over the trace and the level."""
+
+    DEFAULT_CSS = "SweepView { height: 1fr; }"
+
+    _sweep: "Sweep | None" = None
+    _note = ""
+    _level = _refractory_s = 0.0
+    _gain = 1.0
+    _fitted = (0.0, 0.0)
+
+    @property
+    def columns(self) -> int:
+        return max(self.size.width, 1) * DOTS_WIDE
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self._fitted[0] / self._gain, self._fitted[1] / self._gain
+
+    def show(self, sweep: "Sweep", level: float, refractory_s: float, gain: float) -> None:
+        self._sweep, self._level, self._refractory_s, self._gain = sweep, level, refractory_s, gain
+        self._fit(sweep)
+        self.redraw()
+
+    def show_note(self, note: str) -> None:
+        """Words in place of a trace."""
+        if self._sweep or note != self._note:
+            self._sweep, self._note, self._fitted = None, note, (0.0, 0.0)
+            self.redraw()
+
+    def draw(self, canvas: Canvas) -> None:
+        sweep = self._sweep
+        if sweep is None:
+            self._draw_note(canvas)
+        elif canvas.height > 1 and len(sweep.lows) == canvas.width * DOTS_WIDE:
+            dashes = np.where(np.arange(len(sweep.lows)) // DOTS_WIDE % 2, np.nan, self._level)
+            for lows, highs, style in (dashes, dashes, "level"), (sweep.lows, sweep.highs, "trace"):
+                cells = trace_cells(lows, highs, self.limits, canvas.height - 1, self.ascii_only)
+                canvas.paste(cells, 1, 0, style)
+            for column in np.flatnonzero(sweep.since_beat_s <= self._refractory_s).tolist():
+                canvas.write(0, column // DOTS_WIDE, "─", "guide")
+            for column in sweep.beats:
+                canvas.write(0, column // DOTS_WIDE, "▼", "beat bold")
+
+    def _draw_note(self, canvas: Canvas) -> None:
+        lines = [
+            line
+            for paragraph in self._note.split("\n")
+            for line in textwrap.wrap(printable(paragraph), max(canvas.width - 2 * _MARGIN, 1))
+            or [""]
+        ]
+        for row, line in enumerate(lines, max((canvas.height - len(lines)) // 2, 0)):
+            # A canvas has one cell for each character, which wide scripts overrun.
+            narrow = "".join(c if c < "\u1100" else ascii_twin(c) for c in line)
+            canvas.write(row, (canvas.width - len(line)) // 2, narrow, "")
+
+    def _fit(self, sweep: "Sweep") -> None:
+        low = float(np.fmin.reduce(sweep.lows, initial=-_LEAST_RANGE / 4))
+        high = float(np.fmax.reduce(sweep.highs, initial=max(self._level, _LEAST_RANGE)))
+        bottom, top = self._fitted
+        if low < bottom or high > top or high - low < _REFIT_BELOW * (top - bottom):
+            spare = (_HEADROOM - 1) * (high - low)
+            self._fitted = (low - spare / 2, high + spare)
