@@ -82,7 +82,7 @@ class Results:
             for text in said:
                 about.setdefault(text, []).append(column.name)
         return [
-            text if len(names) == len(self.columns) else f"{', '.join(names)}: {text}"
+            text if len(names) == len(self.columns) else f"{text} [{', '.join(names)}]"
             for text, names in about.items()
         ]
 

@@ -58,8 +58,8 @@ def frequency_rows(nn: Series, settings: Settings) -> Table:
     """The classes that hold intervals, each named by its upper edge."""
     bins = frequency_table(nn, settings)
     percent = 100 * bins.probabilities
-    columns = (bins.upper_ms.astype(int), bins.counts, percent, np.cumsum(percent))
-    rows = zip(*(column.tolist() for column in columns), strict=True)
+    shares = ([f"{share:.2f}" for share in column] for column in (percent, np.cumsum(percent)))
+    rows = zip(bins.upper_ms.astype(int).tolist(), bins.counts.tolist(), *shares, strict=True)
     return Table("Frequency table", ("up to ms", "count", "%", "sum %"), tuple(rows))
 
 

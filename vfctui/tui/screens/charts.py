@@ -41,7 +41,7 @@ class ChartsScreen(ResultScreen):
     DEFAULT_CSS = """
     ChartsScreen Horizontal { height: 1fr; }
     ChartsScreen Chart { margin: 0 1; }
-    ChartsScreen SheetView { width: 35; }
+    ChartsScreen SheetView { width: 36; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         _key("right", "kind(1)", "next", "Next chart", "next chart"),

@@ -125,7 +125,7 @@ class IndicesScreen(ResultScreen):
         headings = [at for at, line in enumerate(self._lines) if line.heading][::direction]
         beyond = (at for at in headings if (at - self._table.cursor) * direction > 0)
         row = next(beyond, headings[0])
-        self._table.move_to(row + self._table.page_rows - 2)  # so that the group shows below it
+        self._table.move_to(row + self._table.page_rows - 1)  # so that the group shows below it
         self._table.move_to(row)
 
     def action_columns(self, step: int) -> None:

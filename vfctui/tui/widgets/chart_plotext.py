@@ -6,7 +6,7 @@ they are split into runs. Its log scale misplaces explicit ticks; a scene is alr
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 import numpy as np
@@ -86,8 +86,15 @@ def plot(scene: Scene, markers: list[Marker], ascii_only: bool) -> list[list[Pie
     for name, ticks in (("x", scene.x_ticks), ("y", scene.y_ticks)):
         ruler = figure.ruler(name).lim(0, 1).alignment(lim="edge")
         ruler.ticks([place for place, _ in ticks], [label for _, label in ticks])
-    marked = reversed(list(zip(scene.shapes, markers, strict=True)))
-    for shape, marker in sorted(marked, key=lambda pair: _depth(pair[0])):
+    marked = list(zip(scene.shapes, markers, strict=True))
+    # A fitted curve's tails run along the lowest row, where they would hide the rare intervals.
+    feet = [
+        (replace(shape, path=np.minimum(shape.path, (1, 0.99 / scene.rows))), marker)
+        for shape, marker in marked
+        if shape.style == "bars" and shape.base == 0
+    ]
+    top_first = sorted(marked, key=lambda pair: -_depth(pair[0]))
+    for shape, marker in (*reversed(top_first), *feet):
         across, up = _DOTS.get(marker.code, (1, 1))
         _draw(figure, shape, marker.code, (scene.columns * across, scene.rows * up))
     for note in scene.notes:

@@ -128,7 +128,7 @@ def _edits(document: Document) -> list[Html]:
 
 
 def _indices(results: Results, keys: Collection[str] | None) -> list[Html]:
-    tables = []
+    tables: list[Html] = []
     for group, members in grouped(keys):
         known = [key for key in members if results.has_value(key)]
         blocks = (_side_by_side if results.parts else _listing)(results, group, known)

@@ -1,0 +1,171 @@
+from html.parser import HTMLParser
+
+import pytest
+from hypothesis import given, settings
+
+from tests.charting import (
+    HOSTILE,
+    analysis_of,
+    any_beats,
+    figure_of,
+    layer,
+    recording_file,
+    reference_file,
+    sine_ms,
+)
+from vfctui.engine.model.notes import Segment, Subject
+from vfctui.engine.model.progress import no_progress
+from vfctui.engine.model.table import Table
+from vfctui.workflow.demo import open_demo
+from vfctui.workflow.options import Options
+from vfctui.workflow.report.recording import Contents, recording_page
+from vfctui.workflow.report.write import write_report, write_study_report
+from vfctui.workflow.study.result import StudyResult
+
+SHOWN = HOSTILE.replace("\x1b", "?")
+
+
+class Page(HTMLParser):
+    """What a browser would make of a report."""
+
+    def __init__(self, markup):
+        super().__init__()
+        self.tags, self.attributes, self.rows, self.text, self._in_cell = [], set(), [], "", False
+        self.feed(markup)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.attributes |= dict(attrs).keys()
+        self._in_cell = tag in ("td", "th")
+        if tag == "tr":
+            self.rows.append([])
+        elif self._in_cell:
+            self.rows[-1].append("")
+
+    def handle_endtag(self, tag):
+        self._in_cell = False
+
+    def handle_data(self, data):
+        self.text += data
+        if self._in_cell:
+            self.rows[-1][-1] += data
+
+    def row(self, name):
+        return next(row[1:] for row in self.rows if row[0] == name)
+
+
+@pytest.fixture
+def report(cli, tmp_path):
+    def write(rr_ms, *flags, name="rr.txt", **sidecar):
+        path, output = recording_file(tmp_path / name, rr_ms, **sidecar), tmp_path / "out.html"
+        status, printed, errors = cli("report", path, "-o", output, *flags)
+        assert (status, printed) == (0, ""), errors
+        return Page(output.read_text(encoding="utf-8"))
+
+    return write
+
+
+def test_a_report_holds_the_subject_the_quality_the_indices_the_charts_and_the_methods(report):
+    subject = Subject(code="S07", birth_date="2000-01-01", recorded_on="2020-01-01")
+    page = report([790, 810] * 190, subject=subject)
+    assert page.row("RMSSD") == ["20.00", "ms"]
+    assert page.row("all") == ["0:00–5:04", "381", "0", "0", "0", "0.0", "100.0", "yes"]
+    for text in ("S07", "20.00 years", "Poincaré plot", "Welch's method", "at least 10 minutes"):
+        assert text in page.text
+    assert page.tags.count("svg") == 9
+
+
+def test_a_report_states_its_limits_once_and_fetches_nothing(report):
+    page = report(sine_ms())
+    for text in ("research and teaching", "does not diagnose", "distorts the ECG's slow waves"):
+        assert page.text.count(text) == 1
+    assert not {"script", "link", "img", "iframe"} & set(page.tags)
+    assert not {"src", "href"} & page.attributes
+    assert "url(" not in page.text
+
+
+def test_segments_stand_side_by_side_with_their_z_scores(report, tmp_path):
+    segments = (Segment("rest", 0, 80), Segment("task", 80, 72.5))
+    setting = f"study.reference={reference_file(tmp_path / 'controls.json')}"
+    page = report([800] * 100 + [725] * 100, "--set", setting, "--filter=none", segments=segments)
+    assert page.row("Time domain") == ["", "rest", "task", "all"]
+    assert page.row("Mean NN") == ["ms", "800.0", "725.0", "762.5"]
+    assert page.row("") == ["Z", "9.0*", "6.0", ""]
+    assert "20 controls" in page.text
+
+
+def test_more_segments_than_fit_a_page_go_on_in_another_table(report):
+    segments = tuple(Segment(f"s{n}", 10 * n, 10) for n in range(7))
+    heads = [row[2:] for row in report([1000] * 70, segments=segments).rows if row[0] == "Sequence"]
+    assert heads == [["s0", "s1", "s2", "s3", "s4", "s5"], ["s6", "all"]]
+
+
+def test_windows_add_a_trend_and_a_table_of_the_chosen_indices(report):
+    page = report([1000] * 60 + [500] * 120, "--window=60", "--indices=mean_hr", "--filter=none")
+    assert (page.row("0:00")[0], page.row("1:00")[0]) == ("60.00", "120.0")
+    assert "Trend of Mean HR" in page.text
+    assert not any(row[0] == "SDNN" for row in page.rows)
+
+
+def test_a_result_that_is_not_acceptable_says_so_before_anything_else(report):
+    page = report(([800] * 8 + [400, 1200]) * 30, "--filter=machado-delete")
+    assert 0 < page.text.index("Not acceptable") < page.text.index("Subject")
+
+
+def test_users_text_stays_text(report):
+    subject = Subject(code=HOSTILE, notes=HOSTILE)
+    page = report(sine_ms(), name="<img>.txt", subject=subject, segments=(Segment(HOSTILE, 0, 99),))
+    assert not {"script", "img"} & set(page.tags)
+    assert page.row("Time domain")[1] == SHOWN
+    assert "<img>.txt" in page.text
+    assert "\x1b" not in page.text
+
+
+def test_other_channels_add_their_charts(tmp_path):
+    write_report(open_demo(Options()), tmp_path / "demo.html")
+    page = Page((tmp_path / "demo.html").read_text(encoding="utf-8"))
+    assert "Spectrum of respiration" in page.text
+    assert page.tags.count("svg") == 9 + 2 + 3
+
+
+@pytest.mark.parametrize(
+    ("output", "flags", "status", "cause"),
+    [
+        ("rr.txt", (), 2, "must end in .html"),
+        ("link.html", (), 1, "is the recording itself"),
+        ("none/out.html", (), 1, "folder does not exist"),
+        ("out.html", ("--step", 5), 2, "--step needs --window"),
+        ("out.html", ("--window", 9000), 1, "longer than"),
+        ("out.html", ("--set", "study.reference=none.json"), 1, "none.json"),
+    ],
+)
+def test_a_refusal_is_one_line_and_writes_nothing(cli, tmp_path, output, flags, status, cause):
+    path = recording_file(tmp_path / "rr.txt", sine_ms())
+    (tmp_path / "link.html").symlink_to(path)
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    got, _, errors = cli("report", path, "-o", tmp_path / output, *flags)
+    assert (got, len(errors.splitlines())) == (status, 1)
+    assert cause in errors
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_a_study_s_report_holds_its_tables_charts_and_methods_as_text(tmp_path):
+    table = Table(HOSTILE, ("group", "p"), ((HOSTILE, 0.023), ("b", None)), (HOSTILE,))
+    figure = figure_of(layer([0, 1], [0, 1], label=HOSTILE), caption=HOSTILE)
+    result = StudyResult(HOSTILE, (table,), (figure,), (HOSTILE,), "Welch's test was used.")
+    write_study_report(result, tmp_path / "study.html")
+    page = Page((tmp_path / "study.html").read_text(encoding="utf-8"))
+    assert page.rows[1:] == [[SHOWN, "0.02300"], ["b", "–"]]
+    assert (page.tags.count("svg"), page.tags.count("script")) == (1, 0)
+    assert "Welch's test was used." in page.text
+    assert page.text.count("does not diagnose") == 1
+
+
+@settings(max_examples=15)
+@given(any_beats())
+def test_no_series_crashes_a_report(beats):
+    segments = (Segment("early", 0, 2), Segment("past the end", 1e5, 60))
+    document = analysis_of(beats, segments=segments).document
+    page = Page(recording_page(document, Contents(), no_progress)[0])
+    assert "nan" not in page.text.lower().split()
+    assert "Methods" in page.text
