@@ -7,10 +7,13 @@ from functools import cache
 from pathlib import Path
 
 import vfctui
+from vfctui.engine.settings import shapes_results
 from vfctui.errors import InputError
+from vfctui.formats.protocol import read_protocol
 from vfctui.formats.sidecar import sidecar_path
 from vfctui.formats.signals.wfdb_header import file_beside, is_header, parse_header
 from vfctui.formats.text import decode
+from vfctui.workflow.options import Options
 
 _HEAD_BYTES = 1 << 16
 _HEADER_BYTES = 1 << 22  # holds the header of a record with very many segments
@@ -28,6 +31,16 @@ def program_stamp() -> str:
         for source in sorted((root / layer).rglob("*.py"), key=Path.as_posix):
             code.update(source.read_bytes().replace(b"\r\n", b"\n"))
     return digest(vfctui.__version__, code.hexdigest())
+
+
+def settings_stamp(options: Options) -> str:
+    """Of all that these options ask of an analysis."""
+    layers = [
+        sorted(item for item in layer.items() if shapes_results(item[0]))
+        for layer in (options.configured, options.overrides)
+    ]
+    segments = read_protocol(options.protocol) if options.protocol else None
+    return digest(layers, options.config is None, segments)
 
 
 def recording_stamp(path: Path) -> str:

@@ -9,11 +9,10 @@ from typing import TextIO
 
 from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.text import plural
-from vfctui.engine.settings import shapes_results
 from vfctui.errors import InputError
 from vfctui.formats.atomic import replacing
 from vfctui.formats.csv_writer import csv_line
-from vfctui.formats.protocol import known_protocols, read_protocol
+from vfctui.formats.protocol import known_protocols
 from vfctui.workflow.analysis import ROW_COLUMNS
 from vfctui.workflow.batch.inputs import check_output, find_inputs
 from vfctui.workflow.batch.job import Job, Outcome, Row, failure, run_job, worker_died
@@ -21,7 +20,7 @@ from vfctui.workflow.batch.journal import open_journal
 from vfctui.workflow.batch.subjects import Subjects
 from vfctui.workflow.options import Options
 from vfctui.workflow.processes import core_count, in_processes
-from vfctui.workflow.stamps import digest, program_stamp, recording_stamp
+from vfctui.workflow.stamps import digest, program_stamp, recording_stamp, settings_stamp
 
 _ERRORS_NAMED = 10
 
@@ -74,7 +73,7 @@ class Tally:
 
 def run_batch(batch: Batch, progress: Progress = no_progress) -> Tally:
     """Write the table whole or not at all. A file that cannot be analysed gets an error row."""
-    options, asked = _portable(batch.options)
+    options, asked = _portable(batch.options), (program_stamp(), settings_stamp(batch.options))
     subjects = Subjects(batch.subjects) if batch.subjects else None
     output = batch.output
     if output:
@@ -107,19 +106,13 @@ def run_batch(batch: Batch, progress: Progress = no_progress) -> Tally:
     return tally
 
 
-def _portable(options: Options) -> tuple[Options, str]:
-    """Options that mean the same on any machine, and a digest of all that they ask for."""
-    segments = None
+def _portable(options: Options) -> Options:
+    """Options that mean the same on any machine."""
     if options.protocol:
-        segments = read_protocol(options.protocol)
         path = known_protocols().get(options.protocol, Path(options.protocol))
         options = replace(options, protocol=str(path.absolute()))
-    options.settings()
-    layers = [
-        sorted(item for item in layer.items() if shapes_results(item[0]))
-        for layer in (options.configured, options.overrides)
-    ]
-    return options, digest(program_stamp(), layers, options.config is None, segments)
+    options.settings()  # reads the config file, which then travels with them
+    return options
 
 
 def _outcomes(jobs: list[Job], batch: Batch) -> Generator[list[Outcome], None, None]:
