@@ -41,7 +41,8 @@ def coherence(first: Floats, second: Floats) -> tuple[Coherence | None, int]:
     )
     shared = np.abs(np.mean(x * y.conj(), axis=0)) ** 2
     values = np.divide(shared, x_power * y_power, out=np.zeros(len(shared)), where=varies)
-    return Coherence(np.fft.rfftfreq(_LENGTH, 1 / STANDARD_RATE_HZ), np.minimum(values, 1)), len(x)
+    frequencies_hz = np.arange(len(values), dtype=np.float64) * STANDARD_RATE_HZ / _LENGTH
+    return Coherence(frequencies_hz, np.minimum(values, 1)), len(x)
 
 
 def highest_in_band(curve: Coherence, edges_hz: tuple[float, float]) -> float | None:

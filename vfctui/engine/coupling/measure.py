@@ -85,7 +85,8 @@ class _Coupling:
         self.values: Values = {
             index.key: _NO_PULSE if "pulse" in index.key else _NO_RESPIRATION
             for index in COUPLING_INDICES
-        } | {"breathing_rate": "needs a respiration channel or an ECG"}
+        }
+        self.values["breathing_rate"] = "needs a respiration channel or an ECG"
         self.series: dict[str, list[Floats]] = {}
         self.spectra: dict[str, Spectrum] = {}
         self.coherences: dict[str, Coherence] = {}

@@ -105,7 +105,7 @@ class _Chunk:
         dropped |= overshadowed(times_s, energy[at], _T_WAVE_S, 0, _T_WAVE_SHARE)
         dead_s = merge_spans(wave.dead_spans_s(_MISSING_S, _FLAT_S))
         dropped |= overlaps(times_s - _INTEGRATION_S / 2, times_s + _INTEGRATION_S / 2, dead_s)
-        return at[~dropped]
+        return np.asarray(at[~dropped])
 
     def extremes(self, at: Ints) -> Floats:
         """Four rows: the time and size of each region's peak, then of its trough."""

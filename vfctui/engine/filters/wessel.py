@@ -71,7 +71,7 @@ def _smooth(rr_ms: Floats, series: Series) -> Floats:
         total[:-lag] += shared * rr_ms[lag:]
         weights[lag:] += shared
         weights[:-lag] += shared
-    return total / weights
+    return np.asarray(total / weights)
 
 
 def _running_moments(smooth_ms: Floats) -> tuple[Floats, Floats]:
