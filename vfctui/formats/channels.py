@@ -13,7 +13,7 @@ from vfctui.formats.text import fold
 Role = Literal["ecg", "pulse", "respiration"]
 
 _BEATS_ABOVE = 0.5  # heartbeat_score's own threshold
-_AS_GOOD_WITHIN = 0.1  # so that the choice between two good leads stays put as a file grows
+_AS_GOOD_WITHIN = 0.35  # the first of two good leads wins, and stays chosen as a file grows
 _MAX_LISTED = 24
 
 _LEAD = r"(ml)?(i|ii|iii)|d(i|ii|iii)|av[rlf]|m?v[1-9]?r?|mcl[1-6]?|c[mcs][25]|ml[25]"
@@ -102,12 +102,12 @@ def choose_channel(signals: Sequence[Signal]) -> tuple[int, tuple[str, ...]]:
         return 0, ()
     found = _best_beating(signals, unnamed)
     if found is None and (pulses := _labelled(signals, "pulse")):
-        return pulses[0], ("There is no ECG channel, so the beats are those of the pulse wave.",)
+        return pulses[0], ("there is no ECG channel, so the beats are those of the pulse wave",)
     found = _best_beating(signals, others) if found is None else found
     if found is None:
         cause = "no ECG channel: none is labelled as one, and no heartbeats were found in any"
         raise which_channel(cause, [signal.label for signal in signals])
-    return found, (f"{_name(signals, found)} was taken as the ECG because it beats.",)
+    return found, (f"{_name(signals, found)} was taken as the ECG because it beats",)
 
 
 def check_can_hold_beats(signal: Signal) -> None:
@@ -137,7 +137,7 @@ def _first_lead_that_beats(
     if found is None:
         return leads[0], ()
     first = printable(signals[leads[0]].label)
-    return found, (f"{_name(signals, found)} was used, because {first} shows no clear beats.",)
+    return found, (f"{_name(signals, found)} was used, because {first} shows no clear beats",)
 
 
 def _best_beating(signals: Sequence[Signal], candidates: list[int]) -> int | None:
@@ -157,5 +157,5 @@ def _score(signal: Signal) -> float:
 
 
 def _name(signals: Sequence[Signal], position: int) -> str:
-    label, plain = printable(signals[position].label), f"Channel {position + 1}"
+    label, plain = printable(signals[position].label), f"channel {position + 1}"
     return plain if fold(label) == fold(plain) else f"{plain} ({label})"

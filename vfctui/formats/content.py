@@ -41,8 +41,8 @@ Content = Sampled | Timed
 
 def cut_off_notice(held_s: float, declared_s: float) -> str:
     return (
-        f"The file is cut off: its header declares {format_clock(declared_s, 1)}, "
-        f"and the {format_clock(held_s, 1)} that it holds were read."
+        f"the file is cut off: its header declares {format_clock(declared_s, 1)}, "
+        f"and the {format_clock(held_s, 1)} that it holds were read"
     )
 
 
@@ -52,4 +52,4 @@ def gaps_notice(gaps: Sequence[Gap]) -> tuple[str, ...]:
 
 def lost_time_notice(count: int, lost_s: float) -> tuple[str, ...]:
     lost = f"{lost_s:.3g} s" if lost_s < 60 else format_clock(lost_s)
-    return (f"The file has {plural(count, 'gap')}; the clock keeps the {lost}.",) if count else ()
+    return (f"the file has {plural(count, 'gap')}; the clock keeps the {lost}",) if count else ()

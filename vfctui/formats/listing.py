@@ -13,13 +13,12 @@ from vfctui.formats.source import Source
 from vfctui.formats.text import decode, is_text
 from vfctui.formats.workbook import ZIP_MARK, read_workbook
 
-_USUAL_SUFFIXES = frozenset(
-    ".acq .adf .ann .atr .bdf .beats .csv .dat .ecg .edf .fit .flac .hea .hrm .ibi .qrs .rec .rr "
-    ".sml .tsv .txt .wav .xlsx".split()
+_USUAL_SUFFIX = re.compile(
+    r"\.(acq|adf|ann|atr|[be]df|beats|[ct]sv|dat|ecg|fit|flac|hea|hrm|ibi|qrs|rr|sml|txt|wav|xlsx)"
 )
-_OTHER_SUFFIXES = frozenset(
-    ".bak .cfg .doc .docx .htm .html .ini .ipynb .jsonl .lock .log .m .md .odt .part .partial .pdf "
-    ".py .r .rst .rtf .service .sh .svg .tex .tmp .toml .xws .yaml .yml .zip".split()
+_OTHER_SUFFIX = re.compile(
+    r"\.(bak|cfg|docx?|html?|ini|ipynb|jsonl|lock|log|m|md|odt|part|partial|pdf|py|r|rst|rtf"
+    r"|service|sh|svg|tex|tmp|toml|xws|ya?ml|zip)"
 )
 _DOCUMENT_NAME = re.compile(
     r"(readme|leeme|licen[cs]e|copying|notes?|notas|changelog|info|protocol|records|annotators"
@@ -35,12 +34,13 @@ def might_be_recording(path: Path) -> bool:
     name, suffix = path.name, path.suffix.lower()
     if name.startswith((".", "~$")) or name.endswith("~") or ".vfctui." in name:
         return False
-    if suffix in _OTHER_SUFFIXES or _DOCUMENT_NAME.fullmatch(name):
+    if _OTHER_SUFFIX.fullmatch(suffix) or _DOCUMENT_NAME.fullmatch(name):
         return False
+    usual = bool(_USUAL_SUFFIX.fullmatch(suffix))
     try:
-        return path.is_file() and _by_content(Source(path), suffix in _USUAL_SUFFIXES)
+        return path.is_file() and _by_content(Source(path), usual)
     except (OSError, InputError):
-        return suffix in _USUAL_SUFFIXES  # opening it will say what is wrong
+        return usual  # opening it will say what is wrong
 
 
 def _by_content(source: Source, usual: bool) -> bool:

@@ -59,7 +59,7 @@ def _of_signals(file: str, content: Sampled, options: InputSettings) -> Recordin
         own_hz = signals[channel].fs_hz if channel is not None else max(s.fs_hz for s in signals)
         if options.fs_hz != own_hz:
             signals = tuple(replace(s, fs_hz=s.fs_hz / own_hz * options.fs_hz) for s in signals)
-            notices += (f"--fs {options.fs_hz:g} overrides the file's own rate of {own_hz:g} Hz.",)
+            notices += (f"--fs {options.fs_hz:g} overrides the file's own rate of {own_hz:g} Hz",)
     if channel is None:
         channel, chosen = choose_channel(signals)
         notices += chosen
@@ -78,7 +78,7 @@ def _of_signals(file: str, content: Sampled, options: InputSettings) -> Recordin
 
 def _unused(options: InputSettings, obeyed: frozenset[str]) -> tuple[str, ...]:
     return tuple(
-        f"{_FLAGS[key]} does not apply to this file and was ignored."
+        f"{_FLAGS[key]} does not apply to this file and was ignored"
         for key, value in asdict(options).items()
         if value is not None and key not in obeyed
     )

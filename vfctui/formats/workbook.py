@@ -45,7 +45,7 @@ def read_workbook(source: Source) -> tuple[str, tuple[str, ...]]:
     # A cover sheet is short beside the data.
     longest = max(map(len, filled.values()))
     title = next(title for title, text in filled.items() if len(text) >= longest / 4)
-    notice = f"Of the workbook's {len(filled)} sheets, only {printable(title)!r} was read."
+    notice = f"of the workbook's {len(filled)} sheets, only {printable(title)!r} was read"
     return filled[title], (notice,) * (len(filled) > 1)
 
 

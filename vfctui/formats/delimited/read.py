@@ -9,7 +9,7 @@ import numpy as np
 from vfctui.engine.model.arrays import Floats
 from vfctui.engine.model.signal import Signal
 from vfctui.engine.model.text import printable
-from vfctui.engine.settings.source import InputSettings
+from vfctui.engine.settings.source import UNITS, InputSettings
 from vfctui.errors import AmbiguousInputError, InputError
 from vfctui.formats.channels import beats_clearly, find_label, which_channel
 from vfctui.formats.content import Content
@@ -18,7 +18,7 @@ from vfctui.formats.delimited.devices import HEADER_LINES, read_hints
 from vfctui.formats.delimited.layout import Column
 from vfctui.formats.delimited.lists import one_value_a_line
 from vfctui.formats.delimited.names import SECONDS_PER_UNIT, Meaning
-from vfctui.formats.delimited.scan import Table
+from vfctui.formats.delimited.scan import PREVIEW_LINES, Table
 from vfctui.formats.intervals.from_table import read_beat_times, read_intervals
 from vfctui.formats.intervals.units import (
     HEART_RATE_BPM,
@@ -33,6 +33,7 @@ from vfctui.formats.signals.from_table import missing_rate, read_samples, wave_l
 _INTERVALS = (Meaning.RR, Meaning.PULSE_INTERVAL)
 _NO_DATA = (Meaning.OTHER, Meaning.BAD, Meaning.OFFLINE, Meaning.FOLLOWS, Meaning.LABEL)
 _SHORTEST_SIGNAL_S = 3.0
+_BELOW_ANY_BASELINE = 120  # a converter of 8 bits rests at 128, and wider ones higher
 
 
 @dataclass(frozen=True)
@@ -291,15 +292,24 @@ def _read_with_rate(
 ) -> Content:
     """With a rate, positive numbers are a converter's counts, or intervals counted in samples."""
     values, median = found.table.preview(column), found.median(column)
-    too_short = len(values) < min(_SHORTEST_SIGNAL_S * fs_hz, 10_000)
-    if not too_short and beats_clearly(Signal.from_array(values, fs_hz)):
+    in_samples = options.fs_hz and is_plausible(median, 1 / fs_hz) and np.all(values % 1 == 0)
+    counted = replace(column, unit="samples") if in_samples else column
+    if len(values) < min(_SHORTEST_SIGNAL_S * fs_hz, PREVIEW_LINES / 2):
+        return _intervals(found, counted, options)
+    if not shapes.wanders(values) or beats_clearly(Signal.from_array(values, fs_hz)):
         return _samples(found, options)
-    in_samples = is_plausible(median, 1 / fs_hz) and bool(np.all(values % 1 == 0))
-    if options.fs_hz and in_samples and (too_short or shapes.wanders(values)):
-        return _intervals(found, replace(column, unit="samples"), options)
-    if too_short or (not options.fs_hz and _could_be_intervals(values) and shapes.wanders(values)):
+    if in_samples and median < _BELOW_ANY_BASELINE:
+        return _intervals(found, counted, options)
+    if len(values) > PREVIEW_LINES / 2 or not (in_samples or _could_be_intervals(values)):
+        return _samples(found, options)
+    if not options.fs_hz:  # the header names the rate of the ECG that the intervals came from
         return _intervals(found, column, options)
-    return _samples(found, options)
+    raise AmbiguousInputError(
+        f"no heartbeats were found in its numbers as a signal at {fs_hz:g} Hz; "
+        "if they are intervals, give --unit samples or --unit ms",
+        "input.unit",
+        UNITS,
+    )
 
 
 def _intervals(found: _Sorted, column: Column, options: InputSettings) -> Content:

@@ -16,7 +16,7 @@ from vfctui.formats.delimited.separators import SPACE, is_blank, is_comment, spl
 from vfctui.formats.intervals.labels import label_number
 
 _GAP_MARK = re.compile(r"#\s*gap\s+(\d{1,9}(?:[.,]\d+)?)(?: ?s)?(?:\s+before\s+(\d{1,9}))?[\s,;]*")
-_PREVIEW_LINES = 30_000
+PREVIEW_LINES = 30_000
 _SLOW_LINES = 128  # a block that numpy rejects is divided down to this, then read line by line
 _LARGEST = 1e30
 
@@ -60,12 +60,16 @@ class Table:
     def __init__(self, first_block: str, blocks: Iterator[str], hints: Hints) -> None:
         self.hints = hints
         self._blocks = chain([first_block], blocks)
-        self._head = first_block.split("\n", _PREVIEW_LINES)[:_PREVIEW_LINES]
+        self._head = first_block.split("\n", PREVIEW_LINES)[:PREVIEW_LINES]
         self.layout = find_layout(self._head, hints)
         self.columns = self.layout.columns
         self.gap_marks: list[GapMark] = []
         self.ends_abruptly = False
         self._previews: dict[int, Floats] = {}
+
+    @property
+    def first_line(self) -> str:
+        return self._head[self.layout.start]
 
     def preview(self, column: Column) -> Floats:
         """The values near the top of a column, without the missing ones."""
@@ -192,4 +196,4 @@ def _strict_stamp(cell: str) -> float:
 def stray_notice(count: int, first_lines: Sequence[int], what: str) -> str:
     """The report of lines that were skipped."""
     listed = ", ".join(map(str, first_lines[:5])) + (", …" if count > 5 else "")
-    return f"Skipped {plural(count, 'line')} with no {what} (line{'s' * (count > 1)} {listed})."
+    return f"skipped {plural(count, 'line')} with no {what} (line{'s' * (count > 1)} {listed})"

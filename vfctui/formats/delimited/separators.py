@@ -67,7 +67,7 @@ def find_separator(lines: Sequence[str], one_column: bool = False) -> tuple[str,
             if verdict:
                 return mark, ()
             if verdict is None and mark == ",":
-                return TAB, ("The commas were read as part of the numbers, not as separators.",)
+                return TAB, ("the commas were read as part of the numbers, not as separators",)
     return TAB, ()
 
 

@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.arrays import Floats, Ints
 
 _MIN_WAVE_SAMPLES = 300
+# The least contrast of steep to typical slopes, and the least correlation of neighbouring slopes.
+# Holter intervals stay below 0.45 in the second, and slow breathing below 5 in the first.
+_QRS, _PULSE = (7.0, 0.45), (5.0, 0.9)
 _SHORTEST_CYCLE = 25  # samples in a heartbeat; breathing repeats in fewer beats than this
 
 
@@ -44,12 +47,10 @@ def is_positive(values: Floats) -> bool:
 def looks_sampled(values: Floats) -> bool:
     """Whether positive numbers, such as a converter's counts, are a wave and not intervals.
 
-    In an ECG or a pulse wave the steep part of each beat lasts several samples, and comes back at
-    even distances. Intervals jump from one value to the next, or swing gently.
+    A beat has slopes far steeper than the rest, which last several samples or come back at even
+    distances. Intervals jump from one value to the next, or swing gently.
     """
-    if len(values) < _MIN_WAVE_SAMPLES:
-        return False
-    return any(_has_beats(_averaged(values, width)) for width in (1, 4, 20))
+    return any(_has_beats(_averaged(values, width)) for width in (1, 4, 16))
 
 
 def _averaged(values: Floats, width: int) -> Floats:
@@ -61,20 +62,26 @@ def _has_beats(values: Floats) -> bool:
     if len(values) < _MIN_WAVE_SAMPLES:
         return False
     slopes = np.diff(values)
-    steepness = np.abs(slopes)
-    typical, steep = np.percentile(steepness, [50, 99])
-    if steep < 4 * typical or steep == 0:
+    typical, steep = np.percentile(np.abs(slopes), [50, 99])
+    contrast = steep / max(typical, np.abs(slopes).mean() / 3) if steep else 0.0
+    if contrast < _PULSE[0]:
         return False
-    at = np.flatnonzero(steepness > 0.6 * steep)
-    spacings = np.diff(at[np.diff(at, prepend=-len(values)) > _SHORTEST_CYCLE // 2])
-    if len(spacings) < 3:
+    clipped = np.clip(slopes / steep, -1, 1)
+    persistence = np.sum(clipped[1:] * clipped[:-1]) / np.sum(clipped**2)
+    if any(contrast > least and persistence > lasting for least, lasting in (_QRS, _PULSE)):
+        return True
+    return bool(
+        contrast > _QRS[0] and _recur_evenly(np.flatnonzero(np.abs(clipped) > 0.6), len(values))
+    )
+
+
+def _recur_evenly(positions: Ints, count: int) -> bool:
+    spacings = np.diff(positions[np.diff(positions, prepend=-count) > _SHORTEST_CYCLE // 2])
+    if len(spacings) < 6:
         return False
     usual = np.median(spacings)
-    regular = np.mean(np.abs(spacings - usual) < 0.2 * usual)
-    chance = 0.3 + 1.2 / np.sqrt(len(spacings))
-    return bool(
-        usual >= _SHORTEST_CYCLE and regular > chance and usual * len(spacings) > len(values) / 2
-    )
+    even = np.abs(spacings - usual) < 0.2 * usual
+    return bool(usual >= _SHORTEST_CYCLE and even.mean() > 0.8 and spacings.sum() > count / 2)
 
 
 def wanders(values: Floats) -> bool:

@@ -97,7 +97,7 @@ def read_annotations(data: bytes, header_hz: float | None, options: InputSetting
     flags = (np.isin(samples, found.gaps) * Flag.GAP).astype(np.uint8)
     beats, notices = beats_of_times((samples - samples[0]) / fs_hz, numbers, flags)
     if found.end is None or found.invalid:
-        notices = ("The file is cut off or damaged; the beats that it holds were read.", *notices)
+        notices = ("the file is cut off or damaged; the beats that it holds were read", *notices)
     return Timed("wfdb-annotations", beats, "samples", "rr", notices, frozenset({"fs_hz"}))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vfctui.engine.model.arrays import Floats, Mask
+from vfctui.engine.model.arrays import Bytes, Floats, Mask
 from vfctui.engine.model.beats import Beats, Flag
 from vfctui.engine.model.text import plural
 from vfctui.errors import InputError
@@ -26,9 +26,9 @@ class Intervals:
     """
 
     rr_s: Floats
-    lost_s: Floats | None = None
-    broken: Mask | None = None
-    labels: Floats | None = None
+    lost_s: Floats
+    broken: Mask
+    labels: Floats
 
 
 def are_intervals(values: Floats) -> Mask:
@@ -47,36 +47,35 @@ def breaks_after(kept: Mask) -> Mask:
 def beats_of_values(rr_s: Floats, lost_s: Floats | None = None) -> tuple[Beats, tuple[str, ...]]:
     """The beats of a plain list, whose zeros and unreadable values are skipped and counted."""
     kept = are_intervals(rr_s)
-    lost_s = None if lost_s is None else np.diff(np.cumsum(lost_s)[kept], prepend=0.0)
-    beats, notices = beats_of_intervals(Intervals(rr_s[kept], lost_s, breaks_after(kept)))
+    so_far_s = np.zeros(len(rr_s)) if lost_s is None else np.cumsum(lost_s)
+    unlabelled = np.full(np.count_nonzero(kept), float(labels.UNKNOWN))
+    beats, notices = beats_of_intervals(
+        Intervals(rr_s[kept], np.diff(so_far_s[kept], prepend=0.0), breaks_after(kept), unlabelled)
+    )
     if skipped := int(np.count_nonzero(~kept)):
-        notices = (f"Skipped {plural(skipped, 'value')} that cannot be an interval.", *notices)
+        notices = (f"skipped {plural(skipped, 'value')} that cannot be an interval", *notices)
     return beats, notices
 
 
 def beats_of_intervals(given: Intervals) -> tuple[Beats, tuple[str, ...]]:
     """Lost time gets a beat of its own at its end, so that every interval keeps its length."""
     count = len(given.rr_s)
-    lost_s = np.zeros(count) if given.lost_s is None else np.r_[0.0, given.lost_s[1:]]
+    lost_s = np.r_[0.0, given.lost_s[1:]]
     resumes = lost_s > 0
     ends = np.arange(1, count + 1) + np.cumsum(resumes)
     steps_s = np.zeros(ends[-1] + 1)
     steps_s[ends], steps_s[ends[resumes] - 1] = given.rr_s, lost_s[resumes]
     flags = np.zeros(len(steps_s), dtype=np.uint8)
     flags[ends[resumes] - 1] = Flag.GAP
-    if given.broken is not None:
-        flags[ends[given.broken & ~resumes] - 1] |= Flag.BREAK
+    flags[ends[given.broken & ~resumes] - 1] |= Flag.BREAK
     numbers = np.full(len(steps_s), float(labels.NORMAL))
-    if given.labels is not None:
-        numbers[ends] = given.labels
+    numbers[ends] = given.labels
     # Summed in extended precision, a day of intervals stays exact to 1e-6 ms.
     times_s = np.cumsum(steps_s, dtype=np.longdouble).astype(np.float64)
     return beats_of_times(times_s, numbers, flags)
 
 
-def beats_of_times(
-    times_s: Floats, numbers: Floats, flags: np.ndarray
-) -> tuple[Beats, tuple[str, ...]]:
+def beats_of_times(times_s: Floats, numbers: Floats, flags: Bytes) -> tuple[Beats, tuple[str, ...]]:
     """Beats at rising times, with the label ``numbers`` and the flags that the file gives."""
     if len(times_s) < 2:
         raise InputError("it holds no intervals")
@@ -98,7 +97,7 @@ def _remarks(beats: Beats) -> tuple[str, ...]:
     rate_bpm = 60_000 / max(float(np.median(beats.rr_ms[~gaps])), 1e-6)
     if not _PLAUSIBLE_BPM[0] <= rate_bpm <= _PLAUSIBLE_BPM[1]:
         notices.append(
-            f"The median rate is {rate_bpm:.0f} a minute, which is implausible for most people: "
-            "check the unit, and set it with --unit or --fs."
+            f"the median rate is {rate_bpm:.0f} a minute, which is implausible for most people: "
+            "check the unit, and set it with --unit or --fs"
         )
     return tuple(notices)

@@ -70,7 +70,7 @@ def _read_log(data: bytes) -> _Log:
             if frame.frame_type == fitdecode.FIT_FRAME_DATA:
                 log.add(frame)
             elif frame.frame_type == fitdecode.FIT_FRAME_CRC and not frame.matched:
-                log.notices = ("The file's checksum is wrong, so some intervals may be damaged.",)
+                log.notices = ("the file's checksum is wrong, so some intervals may be damaged",)
     except Exception:  # damage also surfaces in fitdecode as assertions, key and type errors
-        log.notices = ("The file is cut off or damaged; the intervals before that were read.",)
+        log.notices = ("the file is cut off or damaged; the intervals before that were read",)
     return log

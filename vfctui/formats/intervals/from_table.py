@@ -34,12 +34,9 @@ class _Columns:
             parts.append(part)
         self.rows = Rows.join(parts)
         self.notices = list(table.layout.notices)
-        first = self.rows.values[0, 0]
-        follow = (len(self.rows.lines) - 1, np.count_nonzero(self.rows.values[1:, 0] > 0))
-        if len(table.columns) == 1 and first in follow and first > 3:
-            self.notices.append(
-                f"The first number, {first:.0f}, was taken as the count of the rest."
-            )
+        if len(table.columns) == 1 and _starts_with_count(table, self.rows.values[:, 0]):
+            count = int(self.rows.values[0, 0])
+            self.notices.append(f"the first number, {count}, was taken as the count of the rest")
             self.keep(np.arange(len(self.rows.lines)) > 0)
 
     def __getitem__(self, column: Column) -> Floats:
@@ -57,6 +54,13 @@ class _Columns:
             self.notices.append(stray_notice(int(bad.sum()), self.rows.lines[bad].tolist(), what))
         self.keep(~bad)
         return build.breaks_after(~bad)
+
+
+def _starts_with_count(table: Table, values: Floats) -> bool:
+    first, rest = values[0], values[1:]
+    if first < 3 or first not in (len(rest), np.count_nonzero(rest > 0)):
+        return False
+    return "." not in table.first_line or not np.any(np.abs(rest[:10] - first) < 0.3 * first)
 
 
 def read_intervals(
@@ -124,7 +128,7 @@ def _label_numbers(data: _Columns, marks: Sequence[Column]) -> Floats:
                 values = np.where(_is_set(values), labels.ARTEFACT, labels.UNKNOWN)
             numbers = np.where(numbers == labels.UNKNOWN, values, numbers)
     if marked := np.count_nonzero((numbers > labels.NORMAL) & (numbers < labels.NO_BEAT)):
-        data.notices.append(f"The file marks {plural(int(marked), 'beat')} as not normal.")
+        data.notices.append(f"the file marks {plural(int(marked), 'beat')} as not normal")
     return numbers
 
 
@@ -133,7 +137,6 @@ def _is_set(values: Floats) -> Mask:
 
 
 def _with_mark(given: build.Intervals, meaning: Meaning, values: Floats) -> build.Intervals:
-    assert given.broken is not None and given.lost_s is not None and given.labels is not None
     if meaning is Meaning.FOLLOWS:
         return replace(given, broken=given.broken | (values == 0))
     online = ~_is_set(values)
@@ -157,7 +160,7 @@ def _lost_by_stamps(
         values = stamps.unwrap_clock(values) if clock.holds == "stamps" else values
         scale_s = stamps.scale_of_stamps(values, own_s) or _declared_s(clock, values, options)
         if scale_s is None or values[-1] <= values[0]:
-            notices.append(f"The times in {clock.label} do not fit the intervals and were ignored.")
+            notices.append(f"the times in {clock.label} do not fit the intervals and were ignored")
             continue
         stamps_s = (values - values[0]) * scale_s
         _check_not_resampled(stamps_s, own_s)
@@ -236,6 +239,6 @@ def _unit_of_times(column: Column, times: Floats, options: InputSettings) -> Uni
         declared = "samples"
     unit = choose_unit(step, declared, InputSettings(fs_hz=options.fs_hz))
     if whole and not declared:
-        notice = "The beat times were read as ms; if they are sample numbers, give --fs."
+        notice = "the beat times were read as ms; if they are sample numbers, give --fs"
         return replace(unit, notices=(notice,))
     return unit

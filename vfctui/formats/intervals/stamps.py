@@ -25,7 +25,7 @@ def unwrap_clock(stamps_s: Floats) -> Floats:
     turns = np.where((steps < -_WRAPS_S[0]) & (steps > -_WRAPS_S[-1]), _WRAPS_S[-1], 0.0)
     for period in _WRAPS_S:
         turns[np.abs(steps + period) < 60] = period
-    return stamps_s + np.cumsum(turns)
+    return np.asarray(stamps_s + np.cumsum(turns))
 
 
 def scale_of_stamps(stamps: Floats, rr_s: Floats) -> float | None:
@@ -51,7 +51,7 @@ def lost_time_s(stamps_s: Floats, rr_s: Floats) -> Floats:
     # A stamp may be that of the beat that ends its interval, or of the one that begins it.
     excess = max(steps - rr_s[1:], steps - rr_s[:-1], key=_exact_share)
     if np.mean(excess < -_EXACT_WITHIN_S) < 0.005:
-        return np.r_[0.0, np.where(excess > _SHORTEST_GAP_S, excess, 0.0)]
+        return np.append(0.0, np.where(excess > _SHORTEST_GAP_S, excess, 0.0))
     return _lasting_delays(np.r_[0.0, excess], np.cumsum(rr_s))
 
 
@@ -65,7 +65,7 @@ def _lasting_delays(excess_s: Floats, elapsed_s: Floats) -> Floats:
     ahead_s = np.median(sliding_window_view(np.pad(delay_s, (0, _NEAR - 1), "edge"), _NEAR), axis=1)
     settled_s, total_s = delay_s.copy(), 0.0
     done = 0
-    for row in np.flatnonzero(excess_s > enough_s):
+    for row in np.flatnonzero(excess_s > enough_s).tolist():
         settled_s[done:row] -= total_s
         done = row
         before_s = max(np.median(settled_s[max(row - reach, 0) : row]) for reach in (_NEAR, _FAR))
@@ -88,11 +88,11 @@ def disagreement(stamps_s: Floats, rr_s: Floats, lost_s: Floats) -> tuple[str, .
         return ()
     if abs(drift_s / summed_s - (1000 / 1024 - 1)) < 0.004:
         return (
-            "The intervals add up to 2.4 % more than their time stamps span, as they do in "
-            "Bluetooth's 1/1024 s: if that is their unit, give --unit 1/1024.",
+            "the intervals add up to 2.4 % more than their time stamps span, as they do in "
+            "Bluetooth's 1/1024 s: if that is their unit, give --unit 1/1024",
         )
     more = "less" if drift_s > 0 else "more"
     return (
-        f"The intervals add up to {format_clock(abs(drift_s))} {more} than their time stamps span: "
-        f"beats may be {'missing' if drift_s > 0 else 'repeated'} where no gap could be placed.",
+        f"the intervals add up to {format_clock(abs(drift_s))} {more} than their time stamps span: "
+        f"beats may be {'missing' if drift_s > 0 else 'repeated'} where no gap could be placed",
     )

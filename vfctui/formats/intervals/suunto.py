@@ -44,7 +44,7 @@ def read_suunto(text: str, options: InputSettings) -> Timed:
     if lists and not lists[-1][1]:
         words, notices = (
             words[:-1],
-            ("The file is cut off; the intervals before the cut were read.",),
+            ("the file is cut off; the intervals before the cut were read",),
         )
     if not words:
         if re.search(r'[<"](HR|HeartRate\w*|\w+:hr)[>"]', text):

@@ -59,7 +59,7 @@ def choose_unit(median: float, declared: str, options: InputSettings) -> Unit:
     if seconds and _ANY_SPECIES_S[0] <= median * seconds <= _ANY_SPECIES_S[1]:
         return Unit(declared, seconds)
     if name := plausible_unit(median):
-        overruled = (f"The heading says {declared}, but the values can only be {name}.",)
+        overruled = (f"the heading says {declared}, but the values can only be {name}",)
         return Unit(name, SECONDS_PER_UNIT[name], overruled if seconds else ())
     if HEART_RATE_BPM[0] <= median <= HEART_RATE_BPM[1]:
         cause = (

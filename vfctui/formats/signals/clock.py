@@ -87,11 +87,11 @@ def _lasting_delays(times_s: Floats, step_s: float, coarseness_s: float) -> list
     enough_s = max(0.75 * coarseness_s, _SHORTEST_DELAY_S)
     reach = int(min(3 * coarseness_s / step_s, _MARGIN)) + 32
     found, since = [], 0
-    for row in np.flatnonzero(np.abs(steps_s) > max(1.5 * coarseness_s, enough_s)) + 1:
+    for row in (np.flatnonzero(np.abs(steps_s) > max(1.5 * coarseness_s, enough_s)) + 1).tolist():
         ahead = reach + int(min(abs(steps_s[row - 1]) / step_s, _MARGIN))
         change_s = delay_s[row : row + ahead].min() - delay_s[max(row - reach, since) : row].min()
         if change_s > enough_s or (steps_s[row - 1] < 0 and change_s < -max(enough_s, 1.0)):
-            found.append((int(row), max(float(change_s), 0.0)))
+            found.append((row, max(float(change_s), 0.0)))
             since = row
     return found
 

@@ -121,7 +121,7 @@ def _length_notices(held: int, declared: float, record_s: float) -> tuple[str, .
     if held < declared:
         return (cut_off_notice(held * record_s, declared * record_s),)
     if held > declared >= 0:  # −1 stands for a recording in progress
-        return (f"The header declares {declared:.0f} records; all {held} in the file were read.",)
+        return (f"the header declares {declared:.0f} records; all {held} in the file were read",)
     return ()
 
 

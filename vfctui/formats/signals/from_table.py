@@ -131,7 +131,7 @@ def _seconds_per_tick(
         return None, []
     for unit in ("s", "ms", "us", "ns"):
         if step * SECONDS_PER_UNIT[unit] <= 1 / MIN_BEAT_FS_HZ:
-            notice = f"The times in {clock.label} were read as {unit}; if they are not, give --fs."
+            notice = f"the times in {clock.label} were read as {unit}; if they are not, give --fs"
             return SECONDS_PER_UNIT[unit], [] if unit == "s" else [notice]
     return None, []
 
@@ -143,12 +143,12 @@ def _by_clock(
     notices = []
     if given_hz and abs(clock.fs_hz / given_hz - 1) > _SAME_RATE_WITHIN:
         notices.append(
-            f"The rate of {given_hz:.6g} Hz was used, though the times in {column.label} "
-            f"give {clock.fs_hz:.6g} Hz."
+            f"the rate of {given_hz:.6g} Hz was used, though the times in {column.label} "
+            f"give {clock.fs_hz:.6g} Hz"
         )
     if clock.wander_s > _TOLERATED_WANDER_S:
         notices.append(
-            f"The times in {column.label} stray up to {clock.wander_s:.2g} s from even steps, and "
-            "the samples were taken as evenly spaced: if they were not, the intervals are wrong."
+            f"the times in {column.label} stray up to {clock.wander_s:.2g} s from even steps, and "
+            "the samples were taken as evenly spaced: if they were not, the intervals are wrong"
         )
     return given_hz or clock.fs_hz, clock.gaps, notices

@@ -13,7 +13,8 @@ from vfctui.formats.source import Source
 _HEADER_BYTES = 522
 _MAX_LEADS = 12
 _LEAD_FAULT = -32768
-_LEAD_NAMES = dict(enumerate("X Y Z I II III aVR aVL aVF V1 V2 V3 V4 V5 V6 ES AS AI".split(), 2))
+_LEADS = ("X", "Y", "Z", "I", "II", "III", "aVR", "aVL", "aVF", *(f"V{n}" for n in range(1, 7)))
+_LEAD_NAMES = dict(enumerate((*_LEADS, "ES", "AS", "AI"), 2))
 
 
 def read_ishne(source: Source, options: InputSettings) -> Sampled:

@@ -103,8 +103,8 @@ def _true_size(
     if any(_only_chunks_follow(source, at, layout.order) for at in {end, end + declared % 2}):
         return declared, ()
     return held, (
-        f"The header declares {format_clock(declared / bytes_per_s, 1)}, as in a recording that "
-        f"is unfinished or was interrupted; all {format_clock(held / bytes_per_s, 1)} were read.",
+        f"the header declares {format_clock(declared / bytes_per_s, 1)}, as in a recording that "
+        f"is unfinished or was interrupted; all {format_clock(held / bytes_per_s, 1)} were read",
     )
 
 

@@ -133,7 +133,7 @@ def file_beside(header_path: Path, name: str) -> Path:
 
 
 def header_beside(path: Path) -> tuple[Path, Header | None]:
-    """The header of the record that a file may belong to, as 100.dat and 100_2.dat do to 100.hea."""
+    """The header of the record that a file belongs to, as 100.dat and 100_2.dat do to 100.hea."""
     for stem in dict.fromkeys((path.stem, path.stem.rpartition("_")[0] or path.stem)):
         own_path = path.with_name(stem + ".hea")
         try:

@@ -1,0 +1,42 @@
+"""``vfctui export``: a recording's intervals, beats or signal in another format."""
+
+import argparse
+
+from vfctui.cli.options import add_analysis_flags, add_decimal_comma_flag, document_from
+from vfctui.cli.output import print_notices, progress_bar
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="an ECG or a list of intervals")
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help=".txt or .csv: corrected intervals; .wav or .edf: the signal; .atr: the beats",
+    )
+    parser.add_argument(
+        "--signal", action="store_true", help="CSV of the samples, instead of the intervals"
+    )
+    parser.add_argument("--force", action="store_true", help="replace OUT if it exists")
+    add_decimal_comma_flag(parser)
+    add_analysis_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from vfctui.workflow.export import check_target, export
+
+    output, force, samples = arguments.output, arguments.force, arguments.signal
+    check_target(arguments.file, output, overwrite=force, samples=samples)
+    document = document_from(arguments)
+    with progress_bar("exporting") as progress:
+        notices = export(
+            document,
+            output,
+            decimal_comma=arguments.decimal_comma,
+            overwrite=force,
+            samples=samples,
+            progress=progress,
+        )
+    print_notices(notices)
+    return 0

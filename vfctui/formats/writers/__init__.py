@@ -1,0 +1,1 @@
+"""Writers of intervals and signals, for other programs."""

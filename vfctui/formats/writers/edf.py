@@ -1,0 +1,153 @@
+"""Signals as continuous EDF+, written record by record so that memory does not grow."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats, merge_spans
+from vfctui.engine.model.progress import Progress
+from vfctui.engine.model.signal import Signal
+from vfctui.engine.model.text import ascii_twin, printable
+from vfctui.errors import OutputError
+from vfctui.formats.signals.edf import EQUIPMENT, FIELD_BYTES, MISSING_NOTE
+from vfctui.formats.writers.pieces import (
+    PIECE_SAMPLES,
+    Holder,
+    Survey,
+    left_out_notice,
+    read_padded,
+    survey,
+)
+
+_NOTE_BYTES = 80  # a record's onset and one annotation
+_DIGITAL_LOW, _DIGITAL_HIGH = -32768, 32767
+_HEADROOM = 0.05  # so that the tallest beat does not look clipped
+
+
+def write_edf(path: Path, signals: Sequence[Signal], progress: Progress) -> tuple[str, ...]:
+    """With no name and no date. Missing samples are a flat line under an annotation."""
+    first = signals[0]
+    per_record = _samples_per_record(signals)
+    shares = [signal.fs_hz / first.fs_hz * per_record for signal in signals]
+    fits = [share >= 1 and abs(share - round(share)) < 1e-9 for share in shares]
+    notices = left_out_notice([s for s, fit in zip(signals, fits, strict=True) if not fit])
+    kept = [(s, round(share)) for s, share, fit in zip(signals, shares, fits, strict=True) if fit]
+    records, record_s = -(-first.n_samples // per_record), _fitted(per_record / first.fs_hz)
+    channels = [_Channel(signal, count) for signal, count in kept]
+    notes = _notes(channels[0], records, float(record_s))
+    step = max(PIECE_SAMPLES // sum(count for _, count in kept), 1)
+    with path.open("wb") as out:
+        out.write(_header(channels, records, record_s))
+        for start in range(0, records, step):
+            progress(start / records)
+            batch = range(start, min(start + step, records))
+            texts = (f"+{_decimal(i * float(record_s))}\x14\x14\0{notes.get(i, '')}" for i in batch)
+            data = b"".join(text.encode().ljust(_NOTE_BYTES, b"\0") for text in texts)
+            parts = [channel.digital(batch) for channel in channels]
+            out.write(np.hstack([*parts, np.frombuffer(data, "<i2").reshape(len(batch), -1)]).data)
+    return notices
+
+
+def _samples_per_record(signals: Sequence[Signal]) -> int:
+    """About a second's worth, or up to ten if that lets the channels of other rates in."""
+    about = max(round(signals[0].fs_hz), 1)
+    ratios = np.array([signal.fs_hz / signals[0].fs_hz for signal in signals])
+    return max(
+        range(about, 11 * about, about),
+        key=lambda count: np.count_nonzero(np.abs(ratios * count - np.rint(ratios * count)) < 1e-9),
+    )
+
+
+class _Channel:
+    def __init__(self, signal: Signal, per_record: int) -> None:
+        self.signal, self.per_record, self.survey = signal, per_record, survey(signal)
+        self.low, self.high = _physical_range(signal, self.survey)
+        self._holder = Holder(signal, self.survey)
+
+    def digital(self, records: range) -> np.ndarray:
+        start, stop = records.start * self.per_record, records.stop * self.per_record
+        values = self._holder.fill(read_padded(self.signal, start, stop))
+        low, high = float(self.low), float(self.high)
+        counts = (values - low) / (high - low) * (_DIGITAL_HIGH - _DIGITAL_LOW) + _DIGITAL_LOW
+        counts = np.rint(counts).clip(_DIGITAL_LOW, _DIGITAL_HIGH)
+        return counts.astype("<i2").reshape(len(records), -1)
+
+    def fields(self) -> dict[str, object]:
+        return _fields(self.signal.label, self.signal.unit, self.low, self.high, self.per_record)
+
+
+def _physical_range(signal: Signal, found: Survey) -> tuple[str, str]:
+    """Eight characters each, which enclose the values. An end that clipped stays the end."""
+    margin = _HEADROOM * (found.high - found.low)
+    rails = signal.full_scale or (-math.inf, math.inf)
+    low = found.low - margin * (not math.isclose(found.low, rails[0]))
+    high = found.high + margin * (not math.isclose(found.high, rails[1]))
+    ends = _fitted(low, -1), _fitted(high, +1)
+    if max(map(len, ends)) > 8:
+        raise OutputError(f"the values of {printable(signal.label)} are too large for EDF")
+    return ends
+
+
+def _fitted(value: float, direction: int = 0) -> str:
+    """A number in eight characters, rounded up, down or to the nearest."""
+    for decimals in range(6, -1, -1):
+        text = _decimal(round(value * 10**decimals + 0.499 * direction) / 10**decimals)
+        if len(text) <= 8:
+            break
+    return text
+
+
+def _decimal(value: float) -> str:
+    return f"{value:.6f}".rstrip("0").rstrip(".")
+
+
+def _notes(channel: _Channel, records: int, record_s: float) -> dict[int, str]:
+    """The annotation of each record in which missing samples, or the padding at the end, begin."""
+    count = channel.per_record
+    padding = np.array([[channel.signal.n_samples, records * count]], dtype=np.float64)
+    spans: Floats = merge_spans(np.concatenate([channel.survey.missing, padding]))
+    joined: dict[int, tuple[float, float]] = {}
+    for start, stop in spans[spans[:, 1] > spans[:, 0]].tolist():
+        record = int(start // count)
+        joined[record] = (joined.get(record, (start,))[0], stop)
+    step_s = record_s / count
+    return {
+        record: f"+{_decimal(a * step_s)}\x15{_decimal((b - a) * step_s)}\x14{MISSING_NOTE}\x14\0"
+        for record, (a, b) in joined.items()
+    }
+
+
+def _fields(label: str, unit: str, low: str, high: str, count: int) -> dict[str, object]:
+    return {
+        "label": label,
+        "unit": unit,
+        "physical minimum": low,
+        "physical maximum": high,
+        "digital minimum": _DIGITAL_LOW,
+        "digital maximum": _DIGITAL_HIGH,
+        "samples per record": count,
+    }
+
+
+def _header(channels: Sequence[_Channel], records: int, record_s: str) -> bytes:
+    described = [channel.fields() for channel in channels]
+    described.append(_fields("EDF Annotations", "", "-1", "1", _NOTE_BYTES // 2))
+    values: list[tuple[object, int]] = [
+        (0, 8),
+        ("X X X X", 80),
+        (f"Startdate X X X {EQUIPMENT}", 80),
+        ("01.01.85", 8),
+        ("00.00.00", 8),
+        (256 * (len(described) + 1), 8),
+        ("EDF+C", 44),
+        (records, 8),
+        (record_s, 8),
+        (len(described), 4),
+    ]
+    values += [(own.get(name, ""), size) for name, size in FIELD_BYTES.items() for own in described]
+    return b"".join(
+        "".join(map(ascii_twin, printable(str(value))))[:size].ljust(size).encode("ascii")
+        for value, size in values
+    )
