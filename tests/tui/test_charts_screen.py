@@ -77,7 +77,7 @@ async def test_segments_and_a_second_recording_go_alongside_on_the_same_scale(tm
         assert first.y.limits == second.y.limits
         await driver.press("c", "f")
         await fill(driver, tmp_path / "none.txt")
-        assert "no such file" in driver.text
+        assert "no such file" in driver.app.screen.text
         await driver.press("escape", "c", "n")
         assert len(figures(driver)) == 1
 

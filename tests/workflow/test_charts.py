@@ -131,6 +131,20 @@ def test_charts_side_by_side_share_their_scales():
     assert first.y.limits[0] < 560 < 1040 < first.y.limits[1]
 
 
+def test_a_zoom_shows_the_same_part_of_two_segments():
+    document = analysis_of([1000] * 400).document
+    parts = tuple(analyse(document, Segment(str(at_s), at_s, 100)) for at_s in (0, 200))
+    wanted = Wanted("tachogram", "", (60, 60), View(AxisView(10, 20)))
+    figures = Easel().draw(parts, wanted, no_progress).figures
+    assert [figure.x.limits for figure in figures] == [(10, 20), (210, 220)]
+
+
+def test_a_recording_alongside_says_when_its_settings_differ():
+    both = (analysis_of(sine_ms()), analysis_of(sine_ms(), {"spectrum.method": "ar"}))
+    figures = Easel().draw(both, Wanted("spectrum", "rr", (60, 60), View()), no_progress).figures
+    assert [figure.title for figure in figures] == ["rr.txt, all", "Other settings: rr.txt, all"]
+
+
 def test_zooming_halves_the_range_and_panning_stops_at_the_end():
     whole, _ = fit_scales(chart(analysis_of([1000] * 400), "tachogram"))
     zoomed = AxisView().moved(whole, 0.5, 0)

@@ -13,10 +13,12 @@ from tests.charting import (
     reference_file,
     sine_ms,
 )
+from vfctui.engine.edits import merge_rows
 from vfctui.engine.model.notes import Segment, Subject
 from vfctui.engine.model.progress import no_progress
 from vfctui.engine.model.table import Table
 from vfctui.workflow.demo import open_demo
+from vfctui.workflow.editor import Editor
 from vfctui.workflow.options import Options
 from vfctui.workflow.report.recording import Contents, recording_page
 from vfctui.workflow.report.write import write_report, write_study_report
@@ -119,6 +121,16 @@ def test_users_text_stays_text(report):
     assert page.row("Time domain")[1] == SHOWN
     assert "<img>.txt" in page.text
     assert "\x1b" not in page.text
+
+
+def test_edits_by_hand_are_listed_marked_and_in_the_indices(tmp_path):
+    editor = Editor(analysis_of([800] * 20 + [300, 500] + [800] * 20).document)
+    editor.apply(editor.with_edit("merge", merge_rows(editor.document.beats, 20, 21), 16.8))
+    write_report(editor.document, tmp_path / "out.html")
+    page = Page((tmp_path / "out.html").read_text(encoding="utf-8"))
+    assert "1 edit by hand: merge at 0:16.8." in page.text
+    assert "1 set by hand" in page.text
+    assert page.row("NN intervals") == ["41", ""]
 
 
 def test_other_channels_add_their_charts(tmp_path):

@@ -19,6 +19,7 @@ from vfctui.workflow.segments import named_segments
 from vfctui.workflow.windows import measure_windows, trend_figure
 
 _MOST_KEPT = 24
+_OF_EACH_FILE = ("input", "detector", "segment", "channels", "pulse")  # sections of the settings
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class AxisView:
         if low >= high:  # the limit that was asked for lies beyond the figure's other one
             low, high = (math.nan, high) if self.low is None else (low, math.nan)
         return replace(axis, limits=(low, high), log=axis.log != self.flipped)
+
+    def later(self, by: float) -> "AxisView":
+        low, high = (None if end is None else end + by for end in (self.low, self.high))
+        return replace(self, low=low, high=high)
 
     def moved(self, whole: Scale, zoom: float, shift: float) -> "AxisView":
         """``zoom`` times as wide and ``shift`` widths along, but never beyond the ``whole``."""
@@ -87,10 +92,16 @@ class Easel:
         figures = [replace(figure, y=replace(figure.y, log=is_log)) for figure in figures]
         unzoomed = [replace(f, x=AxisView(flipped=view.x.flipped).applied(f.x)) for f in figures]
         whole_x, _ = fit_scales(on_same_scales(unzoomed)[0])
-        viewed = [replace(f, x=view.x.applied(f.x), y=view.y.applied(f.y)) for f in figures]
+        viewed = [
+            replace(f, x=view.x.later(_lead_s(f, figures[0])).applied(f.x), y=view.y.applied(f.y))
+            for f in figures
+        ]
         figures = on_same_scales(viewed)
         if len(analyses) > 1:
-            figures = [replace(f, title=_name(a)) for f, a in zip(figures, analyses, strict=True)]
+            figures = [
+                replace(f, title=_name(a, analyses[0]))
+                for f, a in zip(figures, analyses, strict=True)
+            ]
         return Drawing(tuple(figures), whole_x)
 
     def _figure(self, analysis: Analysis, wanted: Wanted, progress: Progress) -> Figure:
@@ -106,6 +117,13 @@ class Easel:
         return figure
 
 
+def _lead_s(figure: Figure, first: Figure) -> float:
+    """How much later its clock starts, so that a zoom shows the same part of both."""
+    if figure.x.values == "clock" and figure.x.limits and first.x.limits:
+        return figure.x.limits[0] - first.x.limits[0]
+    return 0.0
+
+
 def _trend(analysis: Analysis, wanted: Wanted, progress: Progress) -> Figure:
     try:
         windows = measure_windows(analysis.document, *wanted.spacing_s, [wanted.variant], progress)
@@ -114,9 +132,17 @@ def _trend(analysis: Analysis, wanted: Wanted, progress: Progress) -> Figure:
     return trend_figure(windows, wanted.variant)
 
 
-def _name(analysis: Analysis) -> str:
+def _name(analysis: Analysis, first: Analysis) -> str:
+    """It leads with whatever makes the comparison doubtful."""
     verdict = "" if analysis.quality.acceptable else "NOT ACCEPTABLE: "
+    if _methods(analysis) != _methods(first):
+        verdict += "Other settings: "
     return f"{verdict}{analysis.document.name}, {stretch_name(analysis)}"
+
+
+def _methods(analysis: Analysis) -> dict[str, object]:
+    settings = analysis.settings.to_dict()
+    return {name: values for name, values in settings.items() if name not in _OF_EACH_FILE}
 
 
 def recordings_in(folder: Path, progress: Progress) -> list[Path]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from vfctui.engine.figures.parts import NO_INTERVALS, layer, with_unit
 from vfctui.engine.model.arrays import Floats, Mask
-from vfctui.engine.model.beats import Beats
+from vfctui.engine.model.beats import Beats, Flag
 from vfctui.engine.model.figure import Axis, Figure, Layer, Note, Role
 from vfctui.engine.model.notes import Segment
 from vfctui.engine.model.results import IndexValue
@@ -46,7 +46,14 @@ def tachogram(
         if changed.any():
             shown, label = changed & in_view, f"{np.count_nonzero(changed):,} {name}"
             layers.append(layer(ends_s[shown], rr_ms[shown], "points", role, label))
-    remarks = ["Marks are at the intervals' original lengths."] if len(layers) > 1 else []
+    remarks = (
+        ["What was removed or corrected is marked at its original length."]
+        if len(layers) > 1
+        else []
+    )
+    if (by_hand := beats.flagged(Flag.EDITED)[1:] & (filtered.status == Status.KEPT)).any():
+        label = f"{np.count_nonzero(by_hand):,} set by hand"
+        layers.append(layer(ends_s[by_hand], rr_ms[by_hand], "points", "beat", label))
     if too_long:
         remarks.append(f"Too long to draw: {too_long:,}.")
     if unusable := filtered.count(Status.UNUSABLE):

@@ -16,6 +16,7 @@ from vfctui.engine.model.series import Series
 from vfctui.engine.model.text import format_number, plural
 from vfctui.engine.settings import Settings
 
+_LIMITS_MEANING = "Independent intervals would keep 95 % of the bars in the limits."
 _ELLIPSE_POINTS = 97
 _CLOUD_MARGIN = 0.06
 _NARROWEST_CLOUD_MS = 10.0
@@ -35,7 +36,7 @@ def correlogram_figure(nn: Series, settings: Settings, indices: Mapping[str, Ind
             layer(found.lags, found.coefficients, "bars", "trace"),
             levels(0, right, [-found.limit, found.limit], f"95 % limits ±{found.limit:.3f}"),
         ),
-        caption=f"{valued('r1', 'r1', indices)}. Independent intervals stay within the limits.",
+        caption=f"{valued('r1', 'r1', indices)}. {_LIMITS_MEANING}",
     )
 
 
@@ -100,7 +101,7 @@ def dfa_figure(nn: Series, settings: Settings) -> Figure:
     if len(curve.sizes) == 0:
         return Figure.empty(title, str(curve.short))
     lines, remarks = [], []
-    fits: tuple[tuple[str, Role], ...] = (("α1", "lf"), ("α2", "hf"))
+    fits: tuple[tuple[str, Role], ...] = (("α1", "lf"), ("α2", "other"))
     for (name, role), fit in zip(fits, (curve.short, curve.long), strict=True):
         if isinstance(fit, str):
             remarks.append(f"{name}: {fit}")

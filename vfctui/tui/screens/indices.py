@@ -20,8 +20,7 @@ from vfctui.tui.widgets.bars import TextLine
 from vfctui.tui.widgets.sheet import Sheet, SheetView
 from vfctui.workflow.document import Document
 from vfctui.workflow.report.recording import Contents
-from vfctui.workflow.results import Results, gather
-from vfctui.workflow.segments import describe
+from vfctui.workflow.results import Results, gather, stretch_name
 from vfctui.workflow.summary import describe_input, describe_quality
 from vfctui.workflow.windows import (
     USUAL_KEYS,
@@ -263,8 +262,8 @@ class IndicesScreen(ResultScreen):
         whole = results.whole
         verdict = "" if whole.quality.acceptable else "bold $error"
         summary.show(
-            (f" {whole.document.name} ", "bold"),
-            f"{describe(whole.segment)}  ",
+            (f" {whole.document.name}", "bold"),
+            f", {stretch_name(whole)}: ",
             (describe_quality(whole), verdict),
         )
         if not (self.workspace.is_current and whole is self.workspace.analysis):

@@ -136,7 +136,9 @@ def _indices(results: Results, keys: Collection[str] | None) -> list[Html]:
             blocks = [Table(group, (), ())]
         blocks[-1] = replace(blocks[-1], notes=_absences(results, members))
         tables += map(table, blocks)
-    notes = [*results.z_notes, "A star marks a Z outside that range."] if results.has_z else []
+    notes = list(results.z_notes)
+    if results.has_z:
+        notes.insert(1, "A star marks a Z outside that range.")
     return [
         *([tag("p", " ".join(notes))] if notes else []),
         tag("div", *tables, kind="stretches" if results.parts else "listings"),
