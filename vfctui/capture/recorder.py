@@ -122,7 +122,8 @@ class _Run:
         finally:
             with self.surviving():
                 store.close()
-            self._status = replace(store.describe(self._status), kept=not store.empty)
+            kept = not store.empty and os.path.lexists(self._status.file)
+            self._status = replace(store.describe(self._status), kept=kept)
         if store.empty and not self.faults:
             nothing = "no heartbeats were found" if self._status.rr_only else "no sample had come"
             raise VfctuiError(f"{nothing}, so nothing was saved")

@@ -13,6 +13,7 @@ from vfctui.engine.model.signal import Signal
 # at 220 a minute, and over 30 at rest.
 _LEAST_CREST = 8.0
 _CHANGE_S = 0.02
+_RINGING_S = 0.08
 _FAINTEST = 2e-4  # of the converter's range: a dozen steps of 16 bits
 _LEAST_PRESENT = 0.2  # of a window
 _CLIPPED_WITHIN = 0.005  # of the converter's range, since resampling ripples a flat top
@@ -39,7 +40,7 @@ def beating(stretch: Filtered, size: int, signal: Signal) -> list[bool]:
     lag = max(round(_CHANGE_S * stretch.fs_hz), 1)
     faintest = _FAINTEST * float(np.ptp(signal.full_scale or 0))
     verdicts = []
-    for band in np.where(np.isnan(stretch.trace), np.nan, stretch.band).reshape(-1, size):
+    for band in _away_from_edges(stretch).reshape(-1, size):
         change = np.abs(band[lag:] - band[:-lag])
         change = change[np.isfinite(change)]
         enough = len(change) >= _LEAST_PRESENT * size
@@ -47,6 +48,13 @@ def beating(stretch: Filtered, size: int, signal: Signal) -> list[bool]:
             enough and bool(change.max() > max(_LEAST_CREST * np.median(change), faintest))
         )
     return verdicts
+
+
+def _away_from_edges(stretch: Filtered) -> Floats:
+    """The band-passed values; NaN where the filter rings because the samples begin or end."""
+    reach = round(_RINGING_S * stretch.fs_hz)
+    missing = np.pad(np.isnan(stretch.trace), (reach + 1, reach), constant_values=True).cumsum()
+    return np.where(missing[2 * reach + 1 :] > missing[: -2 * reach - 1], np.nan, stretch.band)
 
 
 def _clips(signal: Signal) -> bool:

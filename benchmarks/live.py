@@ -1,0 +1,145 @@
+"""The cost of watching and recording: bandwidth, CPU, and memory over a simulated day.
+
+    python -m benchmarks.live
+
+It needs the virtual sound card of the tests, and takes about ten minutes.
+"""
+
+import fcntl
+import os
+import select
+import signal
+import struct
+import subprocess
+import tempfile
+import termios
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+from benchmarks.measure import VFCTUI, print_table
+from tests import virtual_card
+from tests.support import write_wav
+from vfctui.capture import control
+from vfctui.capture.job import Job
+from vfctui.capture.playback import open_simulator
+from vfctui.capture.recorder import Stop, record
+from vfctui.engine.simulator import Simulation
+from vfctui.workflow.acquire_choices import HandChoices
+from vfctui.workflow.acquire_rig import Feed
+from vfctui.workflow.acquire_view import LiveView
+from vfctui.workflow.options import Options
+
+COLUMNS, ROWS = 120, 40
+WARM_UP_S, MEASURED_S = 12, 30
+HOUR_S = 3600
+HOURS = (1, 6, 12, 24)
+BLOCK_S = 10
+
+
+@contextmanager
+def terminal(*words: object) -> Iterator[tuple[psutil.Process, int]]:
+    """vfctui on a true-colour terminal, the most costly kind; gives the process and our end."""
+    ours, theirs = os.openpty()
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", ROWS, COLUMNS, 0, 0))
+    kind = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "LC_ALL": "C.UTF-8"}
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+    process = subprocess.Popen([*VFCTUI, *map(str, words)], env=os.environ | kind, **streams)
+    os.close(theirs)
+    try:
+        yield psutil.Process(process.pid), ours
+    finally:
+        process.kill()
+        process.wait()
+        os.close(ours)
+
+
+def bytes_sent(descriptor: int, duration_s: float) -> int:
+    total, end_s = 0, time.monotonic() + duration_s
+    while (left_s := end_s - time.monotonic()) > 0:
+        if select.select([descriptor], [], [], left_s)[0]:
+            total += len(os.read(descriptor, 1 << 16))
+    return total
+
+
+def cpu_s(process: psutil.Process) -> float:
+    return sum(process.cpu_times()[:2])
+
+
+def live_costs(folder: Path, keys: bytes) -> tuple[str, ...]:
+    """A recorder on the card, and the screen attached to it after these keys."""
+    truth = Simulation(2 * (WARM_UP_S + MEASURED_S), 48_000, noise_mv=0.02, hum_mv=0.05)
+    with virtual_card.virtual_card() as card:
+        start = [*VFCTUI, "record", str(folder), "--detach"]
+        subprocess.run(start, env=os.environ | card.environment, check=True, capture_output=True)
+        recorder = psutil.Process(control.recorders()[-1][1].pid)
+        try:
+            card.play(write_wav(folder / "line-in.wav", truth.ecg.read(), truth.fs_hz))
+            with terminal("attach") as (screen, descriptor):
+                bytes_sent(descriptor, WARM_UP_S / 2)
+                os.write(descriptor, keys)
+                bytes_sent(descriptor, WARM_UP_S / 2)
+                before_s = cpu_s(screen), cpu_s(recorder)
+                sent = bytes_sent(descriptor, MEASURED_S)
+                used_s = cpu_s(screen) - before_s[0], cpu_s(recorder) - before_s[1]
+        finally:
+            with suppress(psutil.Error):
+                recorder.send_signal(signal.SIGTERM)
+                recorder.wait(10)
+    return f"{sent / MEASURED_S / 1000:.1f}", *(f"{100 * s / MEASURED_S:.1f}" for s in used_s)
+
+
+def memory_over_a_day(folder: Path) -> list[str]:
+    """The recorder's loop at full speed, with the screen's view of it renewed every minute."""
+    job = Job(folder / "day.wav", duration_s=max(HOURS) * HOUR_S)
+    source, handle = open_simulator(job.settings), control.new_handle()
+    source.read = lambda: source.take(round(BLOCK_S * source.fs_hz))
+    views, resident_mb = [], {}
+
+    def watch(status):
+        if status.elapsed_s // 60 > len(watched_s) and status.running:
+            watched_s.append(status.elapsed_s)
+            if not views:
+                views.append(LiveView(Feed(handle, status), HandChoices(Options())))
+            views[0].update()
+            views[0].sweep(5, 2 * COLUMNS)
+        resident_mb.setdefault(status.elapsed_s // HOUR_S, psutil.Process().memory_info().rss / 1e6)
+
+    watched_s = []
+    with closing(control.Post(handle)) as post:
+        last = record(job, post, Stop(), watch, lambda _: source)
+    if last.message:
+        raise SystemExit(last.message)
+    return [f"{resident_mb[hour]:.1f}" for hour in HOURS]
+
+
+def main() -> None:
+    if not virtual_card.available():
+        raise SystemExit(virtual_card.NEEDS)
+    with tempfile.TemporaryDirectory() as name:
+        os.environ.update(XDG_STATE_HOME=name, XDG_CONFIG_HOME=name)
+        print_table(
+            (
+                f"at {COLUMNS}×{ROWS}",
+                "screen, kB/s",
+                "screen, % of a core",
+                "recorder, % of a core",
+            ),
+            [
+                ("target", 15, 15, 5),
+                ("as it opens", *live_costs(Path(name), b"")),
+                ("notch on, fastest sweep", *live_costs(Path(name), b"n]]")),
+            ],
+        )
+        print()
+        print_table(
+            ("simulated time", *(f"{hour} h" for hour in HOURS)),
+            [("recorder and view, MB", *memory_over_a_day(Path(name)))],
+        )
+
+
+if __name__ == "__main__":
+    main()

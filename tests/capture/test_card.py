@@ -1,0 +1,124 @@
+"""What a virtual card never does: refuse a rate, overflow, or be missing."""
+
+import sys
+
+import numpy as np
+import pytest
+
+from tests.capture.support import FakeSounddevice, read_wav
+from vfctui.capture import card
+from vfctui.formats.sidecar import load_sidecar
+
+
+@pytest.fixture
+def fake(monkeypatch):
+    fake = FakeSounddevice()
+    monkeypatch.setitem(sys.modules, "sounddevice", fake)
+    monkeypatch.setattr(card, "time", fake)
+    return fake
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out.wav"
+
+
+def test_a_refused_rate_gives_way_to_one_the_card_accepts(cli, fake, out):
+    status, _, errors = cli("record", out, "--duration", 1)
+    frames, rate_hz = read_wav(out)
+    assert (status, rate_hz, len(frames)) == (0, 1000, 1000)
+    assert "Line In at 48000 Hz" in errors
+
+
+@pytest.mark.parametrize("flagged", [True, False])
+def test_lost_samples_become_a_gap_that_keeps_the_clock(cli, fake, out, flagged):
+    fake.lose_s, fake.flags_loss = (2, 2.5), flagged
+    status, _, errors = cli("record", out, "--duration", 5)
+    (gap,) = load_sidecar(out).gaps
+    assert (status, gap.sample, gap.duration_s) == (0, 2000, 0.5)
+    assert "1 gap (0.5 s)" in errors
+    sampled_at_s = read_wav(out)[0][:, 0] / 32768 * 100
+    assert sampled_at_s == pytest.approx(np.r_[0:2000, 2500:5000] / 1000, abs=0.002)
+
+
+def test_a_silent_card_is_reported_within_three_seconds(cli, fake, out):
+    fake.silent_from_s = 4
+    status, _, errors = cli("record", out)
+    assert (status, len(read_wav(out)[0])) == (1, 4000)
+    assert "unplugged" in errors
+    assert fake.now_s - 4 < 2.5
+
+
+def test_a_card_that_never_sends_leaves_no_file(cli, fake, out):
+    fake.silent_from_s = 0
+    assert cli("record", out)[0] == 1
+    assert (list(out.parent.iterdir()), fake.now_s < 3) == ([], True)
+
+
+@pytest.mark.parametrize(("wanted", "number"), [("2", 2), ("USB", 1), ("usb co", 2)])
+def test_a_device_is_chosen_by_number_name_or_part_of_it(cli, fake, out, wanted, number):
+    fake.names = ("USB", "USB Codec")
+    assert cli("record", out, "--duration", 0.2, "--device", wanted)[0] == 0
+    assert fake.opened.device == number
+
+
+def test_the_second_input_as_the_ecg_stores_both_and_says_which(cli, fake, out):
+    errors = cli("record", out, "--duration", 0.2, "--channel", 2, "--channels", 2)[2]
+    assert read_wav(out)[0].shape == (200, 2)
+    assert load_sidecar(out).settings == {"input.channel": "2"}
+    assert "AC-coupled" in errors
+
+
+def test_a_level_on_the_command_line_is_saved_with_its_detector(cli, fake, out):
+    cli("record", out, "--duration", 0.2, "--set", "detector.level=0.2", "--subject", "007")
+    sidecar = load_sidecar(out)
+    assert sidecar.settings == {"detector.method": "level", "detector.level": 0.2}
+    assert sidecar.subject.code == "007"
+
+
+@pytest.mark.parametrize(
+    ("card_has", "flags", "words"),
+    [
+        ({"names": ()}, (), "no sound card"),
+        ({}, ("--device", "usb"), "one of: 1 Line In"),
+        ({"names": ("A 1", "A 2")}, ("--device", "a"), "several input devices"),
+        ({}, ("--channels", 3), "has 2 of the 3 channels"),
+        ({}, ("--set", "recorder.card_rate_hz=4000"), "accepts 48000 Hz"),
+        ({"rates_hz": ()}, (), "another program"),
+    ],
+)
+def test_a_refusal_says_what_there_is_and_leaves_no_file(cli, fake, out, card_has, flags, words):
+    vars(fake).update(card_has)
+    status, output, errors = cli("record", out, *flags)
+    assert (status, output, list(out.parent.iterdir())) == (1, "", [])
+    assert words in errors.splitlines()[-1]
+
+
+@pytest.mark.parametrize("flags", [("--rate", 10), ("--duration", 0), ("--channels", "two")])
+def test_wrong_usage_is_refused_before_the_card_is_opened(cli, fake, out, flags):
+    assert (cli("record", out, *flags)[0], fake.opened) == (2, None)
+
+
+def test_a_folder_gets_a_time_stamped_file_even_with_no_state_folder(cli, fake, out, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", __file__)
+    status, _, errors = cli("record", out.parent, "--duration", 0.2)
+    (file,) = out.parent.glob("ecg-????????-??????.wav")
+    assert (status, len(read_wav(file)[0])) == (0, 200)
+    assert "only a signal can stop" in errors
+
+
+def test_without_portaudio_it_says_what_to_install(cli, out, tmp_path, monkeypatch):
+    (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "sounddevice", raising=False)
+    for words in ("devices",), ("record", out), ("record", out, "--detach"):
+        status, _, errors = cli(*words)
+        assert (status, "apt install libportaudio2" in errors) == (1, True)
+    assert cli("record", out, "--source", "simulator", "--duration", 0.1)[0] == 0
+
+
+@pytest.mark.parametrize("command", ["status", "stop", "attach"])
+def test_with_no_recorder_the_commands_say_so(cli, command):
+    status, output, errors = cli(command)
+    assert (status, "no recorder is running" in output + errors) == (1, True)

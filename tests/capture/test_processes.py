@@ -1,0 +1,212 @@
+"""Real recorder processes: through PortAudio, under signals, and with terminals that fail."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from scipy.signal import butter, sosfilt
+
+import vfctui
+from tests import virtual_card
+from tests.capture.support import PATIENCE_S, read_wav, wait_for
+from tests.support import require, write_wav
+from vfctui.capture import control
+from vfctui.engine.simulator import Simulation
+from vfctui.formats.sidecar import load_sidecar
+
+pytestmark = [pytest.mark.realtime, pytest.mark.skipif(os.name != "posix", reason="uses signals")]
+
+SIMULATED = ("--source", "simulator")
+
+
+@pytest.fixture
+def card(monkeypatch):
+    require(virtual_card.available(), virtual_card.NEEDS)
+    with virtual_card.virtual_card() as card:
+        for name, value in card.environment.items():
+            monkeypatch.setenv(name, value)
+        yield card
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out.wav"
+
+
+@pytest.fixture
+def start(private_home):
+    """Starts ``vfctui record``, and ends whatever recorders the test leaves."""
+    started = []
+
+    def start(*words, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+        command = [sys.executable, "-B", "-m", "vfctui", "record", *map(str, words)]
+        started.append(subprocess.Popen(command, stdin=subprocess.DEVNULL, **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        with process:
+            process.kill()
+    for _, status in control.recorders():
+        if status.running:
+            os.kill(status.pid, signal.SIGKILL)
+
+
+def status_of(path):
+    return next((one for _, one in control.recorders() if one.file == str(path)), None)
+
+
+def recorded(path, duration_s):
+    """Wait until the recorder of this file says that it has this much."""
+    status = wait_for(
+        lambda: (
+            (one := status_of(path)) and (one.elapsed_s >= duration_s or not one.running) and one
+        )
+    )
+    assert status.running, status
+    return status
+
+
+def finish(process):
+    output, errors = process.communicate(timeout=PATIENCE_S)
+    assert "Traceback" not in errors
+    return process.returncode, output, errors
+
+
+def test_a_line_in_ecg_gives_back_every_interval_within_a_millisecond(card, start, tmp_path):
+    truth = Simulation(13, 48_000, 80, hum_mv=0.08, noise_mv=0.02)
+    coupled = sosfilt(butter(1, 10, "highpass", fs=48_000, output="sos"), -truth.ecg.read())
+    line_in = write_wav(tmp_path / "line-in.wav", coupled, 48_000)
+    for attempt in range(3):  # a machine so busy that it loses samples says so, and tries again
+        wav, text = tmp_path / f"{attempt}.wav", tmp_path / f"{attempt}.txt"
+        recorders = {wav: start(wav), text: start(text, "--rr-only")}
+        for path in recorders:
+            recorded(path, 0.01)
+        card.play(line_in)
+        wait_for(lambda: not card.control("list", "short", "sink-inputs").stdout)
+        for path, process in recorders.items():
+            recorded(path, status_of(path).elapsed_s + 1.5)
+            process.terminate()
+        ends = [finish(process) for process in recorders.values()]
+        if not any(status_of(path).gaps for path in recorders):
+            break
+    for path, (status, output, errors) in zip(recorders, ends, strict=True):
+        assert (status, "RMSSD" in output) == (0, True), errors
+        assert "bpm  signal good" in errors
+        assert vfctui.analyze(path).nn.rr_ms == pytest.approx(truth.beats.rr_ms, abs=1)
+    assert read_wav(wav)[1] == 1000
+
+
+def test_devices_lists_the_card(card, cli):
+    status, output, _ = cli("devices")
+    assert (status, output.splitlines()[1].endswith("default *")) == (0, True)
+    assert json.loads(cli("devices", "--format", "json")[1])["devices"][0]["is_default"]
+
+
+def test_sigkill_loses_under_two_seconds_and_status_tells(card, start, out, cli):
+    process = start(out)
+    first_s, began_s = recorded(out, 0.01).elapsed_s, time.monotonic()
+
+    def due_s():
+        return first_s + time.monotonic() - began_s - status_of(out).lost_s
+
+    # A busy machine may hold the recorder back for a moment; one that keeps samples in memory
+    # would be behind whenever it speaks.
+    wait_for(lambda: (status := status_of(out)).elapsed_s > max(3, due_s() + status.lost_s - 0.5))
+    expected_s = due_s()
+    process.kill()
+    process.wait()
+    assert len(read_wav(out)[0]) / 1000 > expected_s - 2
+    assert load_sidecar(out).subject.recorded_on
+    assert "killed" in cli("status")[1]
+
+
+def test_a_gap_survives_sigkill(card, start, out):
+    # 32 channels fill the server's 4 MB for this recorder in under a second.
+    process = start(out, "--channels", 32)
+    recorded(out, 1)
+    process.send_signal(signal.SIGSTOP)
+    time.sleep(2)  # the drop-out itself
+    process.send_signal(signal.SIGCONT)
+    wait_for(lambda: status_of(out).gaps and load_sidecar(out).gaps)
+    process.kill()
+    process.wait()
+    assert sum(gap.duration_s for gap in load_sidecar(out).gaps) > 0.5
+
+
+@pytest.mark.parametrize("fault", ["unplug", "freeze"])
+def test_a_lost_card_keeps_the_recording_says_why_and_exits(card, start, out, fault):
+    process = start(out)
+    had = recorded(out, 1)
+    getattr(card, fault)()
+    status, _, errors = finish(process)
+    assert (status, "unplugged, or the sound server is frozen" in errors) == (1, True)
+    assert len(read_wav(out)[0]) >= round((had.elapsed_s - had.lost_s) * 1000)
+
+
+def test_a_full_disk_keeps_the_recording_says_why_and_exits(start, out):
+    import resource
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10_001, 10_001))
+
+    status, _, errors = finish(start(out, *SIMULATED, "--rate", 8000, preexec_fn=limit))
+    assert (status, "file too large" in errors) == (1, True)
+    assert (len(read_wav(out)[0]), out.stat().st_size) == (4800, 44 + 9600)
+
+
+def test_it_outlives_a_hang_up_and_a_closed_terminal_and_sigint_finishes(start, out):
+    ours, theirs = os.openpty()
+    process = start(out, *SIMULATED, stdout=theirs, stderr=theirs)
+    os.close(theirs)
+    elapsed_s = recorded(out, 1).elapsed_s
+    os.close(ours)
+    process.send_signal(signal.SIGHUP)
+    process.send_signal(signal.SIGTSTP)
+    elapsed_s = recorded(out, elapsed_s + 1.5).elapsed_s
+    process.send_signal(signal.SIGINT)
+    assert process.wait(PATIENCE_S) == 0
+    assert len(read_wav(out)[0]) >= round(elapsed_s * 1000)
+
+
+def test_a_stalled_terminal_holds_up_neither_the_recording_nor_the_exit(start, out):
+    unread, full = os.pipe()
+    os.set_blocking(full, False)
+    with suppress(BlockingIOError):
+        while os.write(full, b"x"):
+            pass
+    os.set_blocking(full, True)
+    process = start(out, *SIMULATED, "--duration", 1.5, stdout=full, stderr=full)
+    assert (process.wait(PATIENCE_S), len(read_wav(out)[0])) == (0, 1500)
+    os.close(unread)
+    os.close(full)
+
+
+def test_detach_status_attach_and_stop(start, out, tmp_path, cli):
+    other = tmp_path / "other.wav"
+    for path in out, other:
+        assert finish(start(path, *SIMULATED, "--detach"))[0] == 0
+    status, _, errors = cli("record", out, *SIMULATED, "--detach")
+    assert (status, "never overwrites" in errors) == (1, True)
+    assert "several recorders" in cli("stop")[2]
+    assert cli("stop", other)[0] == 0
+    attach = [sys.executable, "-m", "vfctui", "attach"]
+    with subprocess.Popen(
+        attach, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as log:
+        assert f"recording to {out}" in log.stderr.readline()
+        wait_for(lambda: status_of(out).heart_rate_bpm)
+        status, output, _ = cli("status")
+        assert (status, "bpm  signal good" in output) == (0, True)
+        status, output, _ = cli("stop")
+        assert (status, "Mean HR" in output) == (0, True)
+        assert f"saved {out}" in log.stderr.read()
+    assert np.ptp(read_wav(out)[0]) > 10_000
+    assert cli("status")[0] == 1
