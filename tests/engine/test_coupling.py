@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vfctui.engine.coupling.breathing import breathing_rate_hz
+from vfctui.engine.coupling.breaths import counted_rate_hz
 from vfctui.engine.coupling.coherence import coherence
 from vfctui.engine.coupling.measure import measure_coupling
 from vfctui.engine.filters.apply import apply_filter
@@ -157,9 +158,10 @@ def test_changing_and_uneven_breathing_have_a_rate():
         assert rate_hz == pytest.approx(0.25, abs=0.04)
 
 
-def test_noise_and_drift_seldom_pass_for_breathing():
+@pytest.mark.parametrize("rate_of", [breathing_rate_hz, counted_rate_hz])
+def test_noise_and_drift_seldom_pass_for_breathing(rate_of):
     noise = np.random.default_rng(3).normal(size=(100, 1200))
-    assert sum(breathing_rate_hz(row) is not None for row in [*noise, *noise.cumsum(axis=1)]) <= 4
+    assert sum(rate_of(row) is not None for row in [*noise, *noise.cumsum(axis=1)]) <= 4
 
 
 def test_an_ecg_that_breathing_does_not_change_gives_no_rate():
