@@ -64,12 +64,28 @@ def test_the_table_fills_in_and_says_when_it_overrules(subjects):
     assert row["warnings"] == "short; the subjects table changed group from control"
 
 
-def test_an_unclear_date_gives_no_age(subjects):
-    row = subjects("subject,dob\nS1,01/02/2000\n").merged(
-        {"file": "S1", "recorded_on": "2010-01-01"}
-    )
-    assert row["age_years"] is None
-    assert "1990-01-31" in row["warnings"]
+@pytest.mark.parametrize(
+    "dates",
+    [
+        "1990-01-31 00:00:00;2020/02/01",
+        "31/01/1990;01/02/2020",
+        "1/31/1990;2/1/2020",
+        "31.01.1990;1 Feb 2020",
+        "January 31, 1990;43862",
+    ],
+)
+def test_dates_are_read_in_any_form_that_is_clear(subjects, dates):
+    row = subjects(f"subject;dob;recorded on\nS1;{dates}\n").merged({"file": "S1"})
+    assert (row["birth_date"], row["recorded_on"]) == ("1990-01-31", "2020-02-01")
+    assert row["age_years"] == pytest.approx(30, abs=0.01)
+
+
+@pytest.mark.parametrize("born", ["01/02/2000", "31/01/90", "1990"])
+def test_an_unclear_date_gives_no_age_and_a_notice(subjects, born):
+    table = subjects(f"subject,dob\nS1,{born}\n")
+    row = table.merged({"file": "S1", "recorded_on": "2010-01-01"})
+    assert (row["birth_date"], row["age_years"]) == (born, None)
+    assert f"1 unclear date: {born}" in table.notices()[0]
 
 
 def test_sessions_choose_among_a_subjects_rows_and_none_is_guessed(subjects):

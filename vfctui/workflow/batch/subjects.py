@@ -14,6 +14,7 @@ from vfctui.errors import InputError, UsageError, about_file
 from vfctui.formats.tables import TextTable, read_table
 from vfctui.formats.text import fold
 from vfctui.workflow.analysis import ROW_COLUMNS
+from vfctui.workflow.batch.dates import iso_dates
 from vfctui.workflow.batch.job import Row
 
 # The batch's column for each heading that is recognised, in English and in Spanish.
@@ -28,6 +29,7 @@ _HEADINGS = {
     "session": ("session", "sesion"),
     "notes": ("notes", "notas"),
 }
+_DATES = ("birth_date", "recorded_on")
 _NAMED = 3  # examples in a notice
 
 
@@ -48,6 +50,7 @@ class Subjects:
         ]
         self.extra_columns = tuple(column for column in columns if column not in _HEADINGS)
         self._notices = [f"{path.name}: {notice}" for notice in table.notices]
+        self._notices += _settle_dates(self._rows)
         self._positions: dict[tuple[str, str], list[int]] = defaultdict(list)
         for at, row in enumerate(self._rows):
             column = "file" if row.get("file") else "subject"
@@ -74,9 +77,7 @@ class Subjects:
                     warnings.append(f"the subjects table changed {column} from {old}")
         if all(self._rows[at].get("age_years") is None for at in found):
             try:
-                dates = {
-                    name: str(merged.get(name) or "") for name in ("birth_date", "recorded_on")
-                }
+                dates = {name: str(merged.get(name) or "") for name in _DATES}
                 merged["age_years"] = Subject(**dates).age_years
             except UsageError as error:
                 merged["age_years"] = None
@@ -134,8 +135,6 @@ def _name_columns(headings: Iterable[str]) -> list[str]:
 def _cells(table: TextTable, at: int, column: str) -> list[Cell]:
     """Numbers where a measured column holds them, so that they take the table's decimal mark."""
     texts = [row[at] for row in table.rows]
-    if column in ("birth_date", "recorded_on"):
-        return [re.sub(r"^(\d{4}-\d\d-\d\d)[ T][\d:.]+$", r"\1", text) or None for text in texts]
     if column in _HEADINGS and column != "age_years":
         return [text or None for text in texts]
     numbers = table.numbers(table.columns[at]).tolist()
@@ -143,6 +142,16 @@ def _cells(table: TextTable, at: int, column: str) -> list[Cell]:
         (text or None) if math.isnan(number) or _is_code(text) else _plain(number)
         for text, number in zip(texts, numbers, strict=True)
     ]
+
+
+def _settle_dates(rows: list[Row]) -> list[str]:
+    """Rewrite the dates as YYYY-MM-DD, and give a notice of those that stay as they are."""
+    texts = {str(row[name]) for row in rows for name in _DATES if row.get(name)}
+    dates = iso_dates(texts)
+    for row in rows:
+        row |= {name: dates[str(row[name])] for name in _DATES if row.get(name) in dates}
+    opening = "write dates as YYYY-MM-DD; the subjects table gives no age from"
+    return _listed(opening, "unclear date", sorted(texts - dates.keys()))
 
 
 def _is_code(text: str) -> bool:
