@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 from vfctui.tui.app import Start, VfctuiApp
 from vfctui.workflow.options import Options
 
-_PATIENCE_S = 90
+_PATIENCE_S = 60
 
 
 class Driver:

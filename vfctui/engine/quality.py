@@ -13,6 +13,7 @@ from vfctui.engine.rhythm import irregular_rhythm
 # Both limits are Machado's (2008, section 3.3).
 MAX_EDITED_PERCENT = 5.0
 MAX_ECTOPIC_PER_HOUR = 10
+POSSIBLE_MS = (180.0, 3000.0)  # 25 to 300 a minute, with room for their variation
 _NOTABLE_LOSS_PERCENT = 1.0
 
 
@@ -21,12 +22,17 @@ def judge(beats: Beats, filtered: Filtered, segment: Segment) -> Quality:
     real = filtered.status != Status.UNUSABLE
     by_hand = real & (beats.flagged(Flag.EDITED)[1:] | (filtered.status == Status.EXCLUDED))
     edited = np.count_nonzero(by_hand | (real & (filtered.status != Status.KEPT)))
-    edited_percent = float(100 * edited / max(np.count_nonzero(real), 1))
+    edited_percent = 100 * int(edited) / max(int(real.sum()), 1)
     reasons = [irregular_rhythm(beats) if filtered.nn else "there are no usable intervals"]
     if edited_percent >= MAX_EDITED_PERCENT:
         reasons.append(
             f"{edited_percent:.1f} % of the intervals were edited;"
             f" the limit is {MAX_EDITED_PERCENT:g} %"
+        )
+    low_ms, high_ms = POSSIBLE_MS
+    if count := int(((filtered.nn.rr_ms < low_ms) | (filtered.nn.rr_ms > high_ms)).sum()):
+        reasons.append(
+            f"the indices include {plural(count, 'interval')} outside {low_ms:g}–{high_ms:g} ms"
         )
     return Quality(
         beats=len(beats),

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
@@ -75,6 +76,7 @@ class VfctuiApp(App[None]):
         self.farewell: list[str] = []
         self.tasks = Tasks(self, self._show_work, self.fail)
         self._start, self._tabs = start, dict[str, BaseScreen]()
+        self._after_dialog: Callable[[], None] | None = None
         self._ascii_filter, self._no_colour_filter = AsciiFilter(), NoColor()
         path = start.path or Path()
         self.workspace = Workspace(self, options, path if _is_folder(path) else path.parent)
@@ -114,8 +116,6 @@ class VfctuiApp(App[None]):
             self.workspace.open(start.path)
         else:
             self.show(start.screen or "library")
-        if self.user_keys:
-            self.tasks.run("keys", "", lambda _: self._check_keys(), lambda _: None)
 
     def _check_keys(self) -> None:
         from vfctui.tui.keymap import check_keymap
@@ -137,7 +137,7 @@ class VfctuiApp(App[None]):
 
     async def _switch(self, name: str, then: Callable[[], object]) -> None:
         if isinstance(self.screen, ModalScreen):
-            self.set_timer(0.1, lambda: self.show(name, then))  # the dialog is answered first
+            self._after_dialog = partial(self.show, name, then)
             return
         if name not in self._tabs:
             kind = getattr(import_module(f"vfctui.tui.screens.{name}"), f"{name.title()}Screen")
@@ -152,8 +152,16 @@ class VfctuiApp(App[None]):
             self.tab = name
             self._tabs[name].entered()
             self.workspace.reload_if_stale()
+            if self.user_keys and not old:
+                self.tasks.run("keys", "", lambda _: self._check_keys(), lambda _: None)
         self.show_workspace()
         then()
+
+    def dialog_closed(self) -> None:
+        """Make the switch of screen that was asked for while it was open."""
+        switch, self._after_dialog = self._after_dialog, None
+        if switch:
+            switch()
 
     def show_workspace(self) -> None:
         if screen := self._tabs.get(self.tab):

@@ -8,14 +8,17 @@ from vfctui.tui.screen import BaseScreen
 
 
 def help_dialog(screen: BaseScreen) -> MessageDialog:
-    """It lists the keys as they are bound now, each with the id that remaps it."""
+    """It lists the keys as they are bound now, each with the name that remaps it."""
     parts: list[str | tuple[str, str]] = []
-    for shortcut in shortcuts(screen):
+    found = shortcuts(screen)
+    width = max(len(shortcut.meaning) for shortcut in found)
+    for shortcut in found:
         parts += [
-            (f"{' '.join(shortcut.keys):<8} ", "bold $primary"),
-            f"{shortcut.meaning:<41} ",
-            (f"{shortcut.binding.id or ''}\n", "$guide"),
+            (f"{' '.join(shortcut.keys):<10}", "bold $primary"),
+            f"{shortcut.meaning:<{width}} ",
+            (f"{(shortcut.binding.id or '').removeprefix(f'{screen.app.tab}.')}\n", "$guide"),
         ]
     about = f"\n{screen.HELP.strip()}\n" if screen.HELP else ""
-    parts.append(f'{about}\nTo remap a key, put a line like review.delete = "k" under [keys].')
-    return MessageDialog(f"{screen.app.tab.title()} keys", Content.assemble(*parts))
+    remap = f'To remap a key, set keys.{screen.app.tab}.NAME = "j" in the config file.'
+    text = Content.assemble(*parts, f"{about}\n{remap}")
+    return MessageDialog(f"{screen.app.tab.title()} keys", text)

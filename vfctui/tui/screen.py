@@ -53,6 +53,9 @@ class BaseScreen(Screen[None]):
     def on_mount(self) -> None:
         self.bindings_updated_signal.subscribe(self, lambda _: self.show_bars())
 
+    def on_screen_resume(self) -> None:
+        self.app.dialog_closed()
+
     def on_resize(self) -> None:
         self.show_bars()
 

@@ -126,7 +126,7 @@ class Workspace:
         if self.editor and (count := self.editor.edits_set_aside(sidecar)):
             text = f"This sets aside {plural(count, 'edit')} made by hand. Undo brings them back."
             dialog = confirm_dialog("Use newly detected beats?", text, "Go on")
-            self._app.ask(dialog, lambda yes: yes and self._apply(sidecar, then))
+            self._app.ask(dialog, lambda yes: self._apply(sidecar, then) if yes else None)
         else:
             self._apply(sidecar, then)
 
@@ -174,6 +174,7 @@ class Workspace:
         if editor is None:
             return
         self._app.tasks.cancel("open")  # or an edit made meanwhile would vanish from view
+        self.last_asked = editor.document.path
         if editor.apply_if_quick(sidecar):
             self._changed()
             then()

@@ -45,6 +45,8 @@ class Analysis:
     quality: Quality
     measures: Measures = field(repr=False)
     notices: tuple[str, ...]
+    # The whole recording's intervals, if DFA used those instead of the stretch's.
+    whole_for_dfa: Series | None = field(default=None, repr=False)
 
     @property
     def recording(self) -> Recording:
@@ -143,7 +145,10 @@ def analyse(
         if segment is None:
             _require_beats(document, filtered)
         quality = judge(beats, filtered, stretch)
-        measures = _measure(document, beats, filtered.nn, keys, whole_for_dfa=segment is None)
+        whole = None
+        if segment is None and document.settings.dfa.whole_recording:
+            whole = apply_filter(document.beats, document.settings.filter).nn
+        measures = _measure(document, beats, filtered.nn, keys, whole)
     notices = [
         *document.notices,
         *notices,
@@ -152,7 +157,7 @@ def analyse(
         *measures.notices,
     ]
     distinct = tuple(dict.fromkeys(notices))
-    return Analysis(document, stretch, beats, filtered, quality, measures, distinct)
+    return Analysis(document, stretch, beats, filtered, quality, measures, distinct, whole)
 
 
 def analyse_segments(document: Document) -> list[Analysis]:
@@ -197,11 +202,9 @@ def _require_beats(document: Document, filtered: Filtered) -> None:
 
 
 def _measure(
-    document: Document, beats: Beats, nn: Series, keys: Collection[str] | None, whole_for_dfa: bool
+    document: Document, beats: Beats, nn: Series, keys: Collection[str] | None, whole: Series | None
 ) -> Measures:
-    settings, whole = document.settings, None
-    if whole_for_dfa and settings.dfa.whole_recording:
-        whole = apply_filter(document.beats, settings.filter).nn
+    settings = document.settings
     own = compute_indices(nn, settings, beats=beats, whole=whole, keys=keys)
     if keys is not None and _COUPLING_KEYS.isdisjoint(keys):
         return own

@@ -53,7 +53,7 @@ def detect_beats(ecg: ArrayLike, fs: float, detector: str = "auto") -> Beats:
     if settings.input.fs_hz is None:
         raise UsageError(f"fs must be the sampling rate in Hz, not {fs!r}")
     try:
-        samples = np.ma.filled(ecg * 1.0, np.nan) if np.ma.isMA(ecg) else np.asarray(ecg)  # type: ignore[operator]
+        samples = np.ma.filled(ecg * 1.0, np.nan) if np.ma.isMA(ecg) else np.asarray(ecg)
         samples = samples if samples.dtype.kind in "iuf" else samples.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"the ECG must be an array of numbers: {error}") from error
@@ -107,6 +107,6 @@ def analyze(
     return analyse(assemble(file, recording, options, sidecar, beat_finder(no_progress)))
 
 
-def _given(values: dict[str, object]) -> dict[str, object]:
+def _given(values: Overrides) -> dict[str, object]:
     plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in values.items()}
     return {key: value for key, value in plain.items() if value is not None}

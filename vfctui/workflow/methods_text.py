@@ -205,7 +205,7 @@ def _non_linear(analysis: Analysis) -> list[str]:
         if _has(analysis, f"dfa_alpha{number}")
     ]
     if exponents:
-        whole = settings.dfa.whole_recording and _is_default_stretch(analysis)
+        whole = analysis.whole_for_dfa is not None
         sentences.append(
             f"Detrended fluctuation analysis{' of the whole recording' if whole else ''} used"
             f" boxes of {_listed(exponents)}"

@@ -12,7 +12,8 @@ from vfctui.workflow.document import Document
 STANDARD_S = 300.0  # the Task Force's short-term recording
 MIN_WINDOW_S = 10.0
 MAX_WINDOWS = 100_000
-_SHORTEST_REST_S = 60.0  # with less than this after a preset's start, begin at zero instead
+# What LF needs. With less than this after a preset's start, the segment begins at zero instead.
+_SHORTEST_REST_S = 120.0
 _SLACK_S = 1.0  # a list of intervals that is "five minutes" ends up to a beat short
 
 

@@ -18,7 +18,7 @@ def describe_input(document: Document) -> str:
     recording, signal = document.recording, document.recording.signal
     parts = [KIND_NAMES[recording.kind]]
     if signal:
-        parts += [f"channel {signal.label}", f"{signal.fs_hz:.6g} Hz"]
+        parts += [f"channel {signal.label.removeprefix('channel ')}", f"{signal.fs_hz:.6g} Hz"]
     elif recording.unit:
         parts[0] += f" in {recording.unit}"
     return printable(", ".join([recording.format, *parts, format_clock(document.duration_s)]))

@@ -52,12 +52,12 @@ class BottomLine(TextLine):
         room = width - (cell_len(work) + 2 if work else 0)
         parts = [(f" {message[0]}", message[1])] if message[0] else self._fitting(keys, room)
         spare = width - sum(cell_len(text) for text, _ in parts) - cell_len(work) - 1
-        self.show(*parts, " " * max(spare, 1), (work, "$warning"))
+        self.show(*parts, " " * max(spare, 1 if work else 0), (work, "$warning"))
 
     @staticmethod
     def _fitting(keys: Sequence[tuple[str, str]], room: int) -> list[tuple[str, str]]:
         kept = list(keys)
-        while len(kept) > 2 and sum(cell_len(key + label) + 3 for key, label in kept) > room + 1:
+        while len(kept) > 2 and sum(cell_len(key + label) + 3 for key, label in kept) > room:
             del kept[-3]
         return [
             part

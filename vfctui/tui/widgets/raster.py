@@ -87,7 +87,7 @@ class Canvas:
         return inside and bool((self.cells[row, left : left + length] == BLANK).all())
 
     def row_text(self, row: int) -> str:
-        return self.cells[row].tobytes().decode("utf-32-le")
+        return "".join(map(chr, self.cells[row].tolist()))
 
     def row_runs(self, row: int) -> list[tuple[str, str]]:
         """Text and style name. A blank takes the style before it, which saves escape codes."""

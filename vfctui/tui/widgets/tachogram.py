@@ -54,10 +54,13 @@ class Tachogram(CanvasWidget):
         drawn = kept if kept.any() else changed
         if drawn.any():
             limits = view.limits_ms or _limits(rr_ms[drawn])
-            for which, style in ((kept, "trace"), (changed, "artefact")):
-                lows, highs = _envelope(timeline, times_s[which], rr_ms[which], style == "trace")
-                cells = trace_cells(lows, highs, limits, height, self.ascii_only)
-                canvas.paste(cells, 0, _GUTTER, style)
+            # Intervals that were left out are dots behind the line, so that they never hide it.
+            for extreme in _envelope(timeline, times_s[changed], rr_ms[changed], joined=False):
+                dots = trace_cells(extreme, extreme, limits, height, self.ascii_only)
+                canvas.paste(dots, 0, _GUTTER, "artefact")
+            lows, highs = _envelope(timeline, times_s[kept], rr_ms[kept], joined=True)
+            line = trace_cells(lows, highs, limits, height, self.ascii_only)
+            canvas.paste(line, 0, _GUTTER, "trace")
             canvas.write(height // 2, 0, "   ms", "guide")
             canvas.write(0, 0, f"{limits[1]:5.0f}", "guide")
             canvas.write(height - 1, 0, f"{limits[0]:5.0f}", "guide")

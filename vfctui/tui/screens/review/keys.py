@@ -10,7 +10,7 @@ def _key(keys: str, action: str, name: str, meaning: str, label: str = "") -> Bi
 
 
 BINDINGS: list[BindingType] = [
-    _key("n", "doubt(1)", "next_doubt", "Next doubtful beat", "doubtful"),
+    _key("n", "doubt(1)", "next_doubt", "Next doubtful beat", "next"),
     _key("N", "doubt(-1)", "previous_doubt", "Previous doubtful beat"),
     _key("k", "correct('keep')", "keep", "Keep: this beat is normal", "keep"),
     _key("d", "correct('delete')", "delete", "Delete the beat, joining its intervals", "delete"),
@@ -20,8 +20,8 @@ BINDINGS: list[BindingType] = [
     _key("ctrl+r", "redo", "redo", "Redo"),
     _key("left", "step(-1)", "previous_beat", "Previous beat"),
     _key("right", "step(1)", "next_beat", "Next beat"),
-    _key("up", "vertical(-1)", "up", "Previous row; on the ECG, raise the level"),
-    _key("down", "vertical(1)", "down", "Next row; on the ECG, lower the level"),
+    _key("up", "vertical(-1)", "up", "Raise the level; in the list, row up"),
+    _key("down", "vertical(1)", "down", "Lower the level; in the list, row down"),
     _key("comma,shift+left", "slide(-1)", "slide_left", "Cursor left, between beats"),
     _key("full_stop,shift+right", "slide(1)", "slide_right", "Cursor right, between beats"),
     _key("pageup", "page(-1)", "previous_page", "Previous page"),

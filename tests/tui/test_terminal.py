@@ -1,0 +1,106 @@
+"""The real process, on a real terminal and on pipes."""
+
+import re
+import signal
+import subprocess
+import sys
+import termios
+
+import pytest
+
+from tests.support import write_rr
+from tests.terminal import Terminal
+from vfctui.engine.simulator import Simulation
+from vfctui.formats.sidecar import load_sidecar
+
+VFCTUI = (sys.executable, "-m", "vfctui")
+LEAVE_ALTERNATE_SCREEN, SHOW_CURSOR = b"\x1b[?1049l", b"\x1b[?25h"
+
+
+@pytest.fixture
+def rr(tmp_path):
+    return write_rr(tmp_path / "rr.txt", Simulation().beats.rr_ms.round())
+
+
+def assert_usable(terminal):
+    modes = termios.tcgetattr(terminal.slave)[3]
+    assert modes & termios.ECHO
+    assert modes & termios.ICANON
+    assert LEAVE_ALTERNATE_SCREEN in terminal.raw
+    assert SHOW_CURSOR in terminal.raw
+    assert b"Traceback" not in terminal.raw
+
+
+@pytest.mark.parametrize("ending", ["q", "\x03", signal.SIGTERM, "hang-up"])
+def test_every_ending_keeps_the_edits_and_the_terminal(rr, ending):
+    with Terminal(*VFCTUI, rr) as terminal:
+        terminal.wait_for("RMSSD")
+        terminal.send("m")
+        terminal.wait_for("Done: merge")
+        if ending == "hang-up":
+            terminal.hang_up()
+        elif ending == signal.SIGTERM:
+            terminal.process.terminate()
+        else:
+            terminal.send(ending)
+        assert terminal.wait_for_exit() == 0
+        if ending != "hang-up":
+            assert_usable(terminal)
+    assert len(load_sidecar(rr).history.splices) == 1
+
+
+def test_an_unexpected_error_keeps_the_edits_and_points_to_a_log(rr):
+    code = (
+        "import sys; from vfctui.cli.main import main; from vfctui.tui.screens.review import place;"
+        "place.Place.change_zoom = lambda *_: 1 / 0; sys.exit(main(sys.argv[1:]))"
+    )
+    with Terminal(sys.executable, "-c", code, rr) as terminal:
+        terminal.wait_for("RMSSD")
+        terminal.send("m+")
+        assert terminal.wait_for_exit() == 1
+        assert_usable(terminal)
+        assert re.search(rb"ZeroDivisionError.*errors\.log", terminal.raw)
+    assert len(load_sidecar(rr).history.splices) == 1
+
+
+def test_resizing_through_a_tiny_window_ends_well():
+    with Terminal(*VFCTUI, "demo") as terminal:
+        terminal.wait_for("RMSSD")
+        terminal.resize(30, 5)
+        terminal.wait_for("Too small")
+        terminal.resize(160, 50)
+        terminal.wait_until(lambda: "RMSSD" in terminal.text.splitlines()[48])
+        terminal.wait_for("0:11")  # twice the width shows twice the time
+
+
+def test_the_c_locale_gets_ascii_and_no_color_gets_no_colour():
+    with Terminal(*VFCTUI, "demo", environment={"LC_ALL": "C", "NO_COLOR": "1"}) as terminal:
+        terminal.wait_for("RMSSD")
+        assert terminal.raw.isascii()
+        codes = {
+            int(n) for run in re.findall(rb"\x1b\[([\d;]+)m", terminal.raw) for n in run.split(b";")
+        }
+        assert codes <= {0, 1, 2, 7, 39, 49}
+
+
+def test_a_closed_pipe_ends_quietly(tmp_path):
+    path = write_rr(tmp_path / "long.txt", [800, 810] * 10_000)
+    with subprocess.Popen([*VFCTUI, "beats", path], stdout=-1, stderr=-1) as process:
+        assert process.stdout.readline() == b"time_s,label\n"
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_analysis_and_the_screens_need_no_posix_module(rr):
+    """The recorder's locks choose their module by platform, so Acquire is left out here."""
+    code = (
+        "import importlib, sys, subprocess, asyncio, textual.app, vfctui;"
+        "sys.modules.update(dict.fromkeys(['fcntl', 'termios', 'resource', 'pwd', 'grp', 'pty']));"
+        "names = 'library review indices charts study settings'.split();"
+        "[importlib.import_module(f'vfctui.tui.screens.{name}') for name in names];"
+        "names = 'tui.app workflow.printout workflow.export workflow.report.write cli.batch'.split();"
+        "[importlib.import_module(f'vfctui.{name}') for name in names];"
+        "print(vfctui.analyze(sys.argv[1]).quality.beats)"
+    )
+    done = subprocess.run([sys.executable, "-c", code, rr], capture_output=True, text=True)
+    assert done.stdout.strip() == str(len(Simulation().beats)), done.stderr
