@@ -86,6 +86,7 @@ async def test_the_widget_shows_the_latest_figure_or_why_there_is_none():
     async with Host().run_test() as pilot:
         chart = pilot.app.query_one(Chart)
         chart.show(figure_of(layer([0, 1], [0, 1])))
+        assert chart.render_line(0).text.startswith("Drawing…")
         chart.show(Figure.empty(HOSTILE, "needs 2 minutes"))
         await pilot.app.workers.wait_for_complete()
         assert chart.render_line(0).text.startswith("[bold]<script>")

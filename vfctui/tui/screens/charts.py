@@ -98,6 +98,8 @@ class ChartsScreen(ResultScreen):
             return
         wanted = Wanted(self._kind, self._variants[self._kind], self._spacing(), self._view)
         if (analyses, wanted) != self._asked:
+            if self._asked is None:
+                self._wait("Drawing…")
             self._asked = (analyses, wanted)
             label = "Analysing windows" if self._kind == "trend" else ""
             self.app.tasks.run("chart", label, partial(self._draw, analyses, wanted), self._drawn)

@@ -54,6 +54,8 @@ class Chart(Widget):
         if y == 0:
             self._catch_up()
         line = self._lines[y] if y < len(self._lines) else []
+        if y == 0 and self.figure and not self._lines:  # the first picture waits for imports
+            line = [("Drawing…", "guide")]
         plain = self.rich_style + Style(bold=True) if y == 0 else self.rich_style
         segments = [Segment(text, plain + self._style(role)) for text, role in line]
         return Strip(segments).adjust_cell_length(self.size.width, self.rich_style)
