@@ -11,19 +11,23 @@ _Real = TypeVar("_Real", np.float32, np.float64)
 _BATCH = 1 << 13  # windows sorted at once, so that memory stays small
 
 
-def running_quantile(values: NDArray[_Real], width: int, share: float = 0.5) -> NDArray[_Real]:
+def running_quantile(
+    values: NDArray[_Real], width: int, share: float = 0.5, *, step: int = 1
+) -> NDArray[_Real]:
     """The quantile of the ``width`` values around each one, along the last axis.
 
-    Near an end the window stops sliding, so that no value counts twice.
+    Near an end the window stops sliding, so that no value counts twice. A wide window may
+    move ``step`` values at a time, which is that many times faster.
     """
     size = values.shape[-1]
     if size == 0:
         return values
     width = min(width, size)
-    windows, rank = sliding_window_view(values, width, axis=-1), round(share * (width - 1))
+    windows = sliding_window_view(values, width, axis=-1)[..., ::step, :]
+    rank = round(share * (width - 1))
     quantiles = [
         np.sort(windows[..., first : first + _BATCH, :], axis=-1)[..., rank].copy()
-        for first in range(0, size - width + 1, _BATCH)
+        for first in range(0, windows.shape[-2], _BATCH)
     ]
-    which = np.clip(np.arange(size) - width // 2, 0, size - width)
+    which = np.clip(np.arange(size) - width // 2, 0, size - width) // step
     return np.asarray(np.concatenate(quantiles, axis=-1)[..., which])

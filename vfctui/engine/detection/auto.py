@@ -1,42 +1,109 @@
-"""The detector that needs no setting."""
+"""The detector that needs no setting.
+
+The signal is searched in chunks, several at once. Each is read with a margin wider than anything
+that a decision looks at, and all windows lie on one grid, so the chunks leave no mark on the beats.
+"""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from vfctui.engine.detection.trace import ROW, Trace
-from vfctui.engine.model.arrays import true_runs
-from vfctui.engine.model.beats import Beats, Flag, Label
+from vfctui.engine.detection.bursts import LEVEL_ROWS
+from vfctui.engine.detection.fiducial import fiducial_offsets
+from vfctui.engine.detection.labels import label, other_shapes
+from vfctui.engine.detection.search import search
+from vfctui.engine.detection.templates import BLOCK
+from vfctui.engine.detection.trace import LOWEST_FS_HZ, ROW, Records, Singles, Trace
+from vfctui.engine.detection.unusable import clipped_rows, dead_spans, noisy_beats, unusable_spans
+from vfctui.engine.model.arrays import Floats, Mask, overlaps, true_runs
+from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.signal import Signal
 
+_BLOCK_ROWS = BLOCK // ROW
+_CHUNK_BLOCKS = 80  # 33 minutes
+_MARGIN_BLOCKS = 5  # 2 minutes
+_MOST_THREADS = 4  # each holds a chunk in memory
+_CUT_OFF_S = 0.05  # a complex this near either end of the recording is not whole
+_RECOGNISABLE = 0.8  # correlation with the template
+_FAINT = 0.15  # of the usual height
+_FEWEST_CLEAR = 0.1  # share of the beats
 
-def detect_auto(signal: Signal, progress: Progress = no_progress) -> Beats:
+
+@dataclass(frozen=True, eq=False)
+class _Survey:
+    """Beats, the template of each block, and whether each row is missing, flat or clipped."""
+
+    beats: Records
+    templates: Singles
+    faults: Mask
+
+
+def detect_auto(
+    signal: Signal, progress: Progress = no_progress, *, chunk_blocks: int = _CHUNK_BLOCKS
+) -> Beats:
+    """Every beat, timed below one sample and labelled, with the unusable stretches."""
+    nothing = Beats.at([], unusable_s=[0, signal.duration_s], labelled=True)
+    if signal.fs_hz < LOWEST_FS_HZ or signal.n_samples < 2:
+        return nothing
     trace = Trace(signal)
-    if trace.n_samples < 250:
-        return Beats.at([])
-    x, dead = trace.read(0, trace.n_samples)
-    progress(0.5)
-    lag = np.arange(-12, 13)
-    wavelet = np.exp(-0.5 * (lag / 3) ** 2) * np.exp(2j * np.pi * 15 / 125 * lag)
-    envelope = np.abs(np.convolve(x, np.diff(wavelet, prepend=0), "same"))
-    rows = envelope[: len(x) // 250 * 250].reshape(-1, 250)
-    level = np.median(sliding_window_view(np.pad(rows.max(axis=1), 4, "reflect"), 9), axis=1)
-    floor = np.median(rows, axis=1)
-    at = 1 + np.flatnonzero((envelope[1:-1] > envelope[:-2]) & (envelope[1:-1] >= envelope[2:]))
-    at = at[envelope[at] > 0.3 * level[np.minimum(at // 250, len(level) - 1)]]
-    at = at[(at > 25) & (at < len(x) - 25)]
-    at = at[envelope[at] >= envelope[at[:, None] + np.arange(-24, 25)].max(axis=1)]
-    if not len(at) or np.median(level) <= 4 * np.median(floor):
-        return Beats.at([])
-    template = np.median(x[at[:, None] + lag], axis=0)
-    fit = sliding_window_view(x[at[:, None] + np.arange(-18, 19)], 25, axis=1) @ template
-    best = np.clip(fit.argmax(axis=1), 1, 11)
-    before, top, after = (fit[np.arange(len(at)), best + k] for k in (-1, 0, 1))
-    fraction = np.clip((after - before) / (2 * (2 * top - before - after) + 1e-30), -1, 1)
-    at = at + best - 6
-    norms = np.linalg.norm(x[at[:, None] + lag], axis=1) * np.linalg.norm(template)
-    other = top < 0.75 * norms
-    times_s = (at + fraction.astype(float) + np.abs(template).argmax() - 12) / trace.fs_hz
-    runs = true_runs(dead)
-    unusable_s = runs[runs[:, 1] - runs[:, 0] > 6] * ROW / trace.fs_hz
-    return Beats.at(times_s, other * Label.ECTOPIC, other * Flag.VENTRICULAR, unusable_s, True)
+    survey = _survey(trace, chunk_blocks, progress)
+    found, dead_s = _in_live_signal(survey, trace)
+    noisy = noisy_beats(found["at"] / trace.fs_hz, found)
+    if noisy.all():
+        return nothing
+    # With a lead off, the search ends up among peaks far too small to be this heart's.
+    real = ~noisy | (found["height"] > _FAINT * np.median(found["height"][~noisy]))
+    found, noisy = found[real], noisy[real]
+    sound = np.bincount(found["block"][~noisy], minlength=len(survey.templates)) > 0
+    at = found["at"] + fiducial_offsets(survey.templates, sound)[found["block"]]
+    odd = other_shapes(at / trace.fs_hz, found)
+    times_s = np.where(odd, found["apex"], at) / trace.fs_hz
+    return label(times_s, found, odd, unusable_spans(times_s, noisy, dead_s, signal.duration_s))
+
+
+def _in_live_signal(survey: _Survey, trace: Trace) -> tuple[Records, Floats]:
+    """The beats, less the steps at the edges of the dead stretches; and those stretches."""
+    times_s = survey.beats["at"] / trace.fs_hz
+    dead_s = dead_spans(times_s, *(true_runs(rows) * trace.row_s for rows in survey.faults.T))
+    step = overlaps(times_s, times_s, dead_s) & (survey.beats["likeness"] < _RECOGNISABLE)
+    whole = (times_s > _CUT_OFF_S) & (times_s < trace.signal.duration_s - _CUT_OFF_S)
+    return survey.beats[whole & ~step], dead_s
+
+
+def _survey(trace: Trace, chunk_blocks: int, progress: Progress) -> _Survey:
+    firsts = range(0, -(-trace.n_rows // _BLOCK_ROWS), chunk_blocks)
+    parts = []
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        for part in pool.map(lambda first: _chunk(trace, first, first + chunk_blocks), firsts):
+            parts.append(part)
+            progress(len(parts) / len(firsts))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return _Survey(
+        np.concatenate([part.beats for part in parts]),
+        np.concatenate([part.templates for part in parts]),
+        np.concatenate([part.faults for part in parts]),
+    )
+
+
+def _chunk(trace: Trace, first: int, last: int) -> _Survey:
+    """The survey of the blocks from ``first`` up to ``last``."""
+    start = max(first - _MARGIN_BLOCKS, 0)
+    end_row = min((last + _MARGIN_BLOCKS) * _BLOCK_ROWS, trace.n_rows + -trace.n_rows % LEVEL_ROWS)
+    stretch = trace.read(start * _BLOCK_ROWS, end_row)
+    found, raw = search(stretch.values), stretch.raw
+    beats = found.beats
+    beats["block"] += start
+    beats["at"] += start * BLOCK
+    beats["apex"] += start * BLOCK
+    beats["height"] *= stretch.scale
+    faults = np.column_stack([raw["missing"], raw["low"] == raw["high"], clipped_rows(raw)])
+    return _Survey(
+        beats[(beats["block"] >= first) & (beats["block"] < last)],
+        found.templates[first - start : last - start],
+        faults[(first - start) * _BLOCK_ROWS : (last - start) * _BLOCK_ROWS],
+    )

@@ -1,0 +1,96 @@
+"""The beats of one stretch of trace, each measured against the template of its block."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vfctui.engine.detection.bursts import TINY, find_peaks
+from vfctui.engine.detection.evidence import first_odds, weigh
+from vfctui.engine.detection.path import Pace, best_path
+from vfctui.engine.detection.templates import (
+    BLOCK,
+    HALF,
+    REACH,
+    align,
+    apex,
+    likeness,
+    local_templates,
+    moved,
+    slopes,
+    snippets,
+)
+from vfctui.engine.detection.trace import Records, Singles
+from vfctui.engine.model.arrays import Floats, Ints, Mask
+
+_ROUNDS = 2  # of learning the template and the rhythm from the beats so far
+_TALL = 0.5
+_SURE = 1.3  # log odds above which a beat may teach the rhythm
+_DISPUTE = 1.5  # how far the strict and the lax search move every peak's log odds
+
+FOUND = np.dtype(
+    [
+        ("at", np.float64),  # the sample where the template's middle fits best
+        ("apex", np.float64),  # the sample of the beat's own largest deflection
+        ("height", np.float64),  # of that deflection
+        ("block", np.int32),
+        ("likeness", np.float32),  # the QRS complex's correlation with the template
+        ("misfit", np.float32),  # the slopes that the template leaves, over its own
+        ("odds", np.float32),
+        ("over_noise", np.float32),
+        ("disputed", np.bool_),
+    ]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """``beats`` has a ``FOUND`` record for each beat, and ``templates`` a row for each block."""
+
+    beats: Records
+    templates: Singles
+
+
+def search(trace: Singles) -> Search:
+    """Guess the beats by height, learn their shape and rhythm, and choose again."""
+    peaks = find_peaks(trace)
+    times_s, odds = peaks.times_s, first_odds(peaks)
+    unpaced = Pace.rough(times_s[odds > _TALL], times_s)
+    chosen = best_path(times_s, odds, unpaced)
+    for _ in range(_ROUNDS):
+        if not len(chosen):
+            break
+        evidence = weigh(trace, peaks, chosen)
+        # Doubtful beats would teach a rhythm twice too fast, which would then call for more.
+        pace = Pace.of(times_s[best_path(times_s, evidence.odds - _SURE, unpaced)], times_s)
+        chosen = best_path(times_s, evidence.odds, pace)
+    if not len(chosen):
+        templates = np.zeros((-(-len(trace) // BLOCK), 2 * HALF + 1), dtype=np.float32)
+        return Search(np.zeros(0, dtype=FOUND), templates)
+    found = _measure(trace, peaks.at[chosen])
+    found.beats["odds"] = evidence.odds[chosen]
+    found.beats["over_noise"] = evidence.over_noise[chosen]
+    found.beats["disputed"] = _disputed(times_s, evidence.odds, pace, chosen)
+    return found
+
+
+def _disputed(times_s: Floats, odds: Floats, pace: Pace, chosen: Ints) -> Mask:
+    """The beats that a strict search drops, and those just after one that a lax search adds."""
+    strict, lax = (best_path(times_s, odds + bias, pace) for bias in (-_DISPUTE, _DISPUTE))
+    disputed = ~np.isin(chosen, strict, kind="table")
+    after_added = np.searchsorted(chosen, lax[~np.isin(lax, chosen, kind="table")])
+    disputed[np.minimum(after_added, len(chosen) - 1)] = True
+    return disputed
+
+
+def _measure(trace: Singles, at: Ints) -> Search:
+    templates = local_templates(trace, at)
+    wide, usual = snippets(trace, at, HALF + REACH), templates[at // BLOCK]
+    shift = align(wide, usual)
+    shapes = moved(wide, shift)
+    beats = np.zeros(len(at), dtype=FOUND)
+    beats["block"], beats["at"], beats["apex"] = at // BLOCK, at + shift, at + apex(wide)
+    beats["height"] = np.abs(wide[:, HALF:-HALF]).max(axis=1)
+    beats["likeness"] = likeness(shapes, usual)
+    left, whole = (np.linalg.norm(slopes(part), axis=1) for part in (shapes - usual, usual))
+    beats["misfit"] = left / (whole + TINY)
+    return Search(beats, templates)

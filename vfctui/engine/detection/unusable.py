@@ -1,0 +1,84 @@
+"""The stretches whose intervals cannot be trusted: missing, flat, clipped, empty or noisy."""
+
+import numpy as np
+
+from vfctui.engine.detection.trace import Records
+from vfctui.engine.model.arrays import Floats, Mask, merge_spans, overlaps, true_runs
+from vfctui.engine.running import running_quantile
+
+_BASELINE_ROWS = 121  # half a minute
+_EXTREME_ROWS = 17  # four seconds
+_OFF_BASELINE = 0.25  # of the signal's range
+_EDGE_S = 0.25  # the step into or out of a dead stretch can pass for a beat
+_LONGEST_S = 3.0  # without a beat: the 2.4 s of 25 a minute, and a quarter more
+_HIDES_A_BEAT = 1.5  # times the usual interval
+_OWN_S = 0.15  # either side of a beat
+
+_JUDGED_BEATS = 9
+_FITTING_SHARE = 0.4  # under a half, since every other beat may be ectopic
+_MISFIT_SLOPE, _NOISE_LEVEL = 0.4, 0.45
+_STEADY, _STEADY_SHARE, _STEADY_ALLOWANCE = 0.1, 0.75, 0.2
+_SHORTEST_ISLAND_S = 8.0
+
+
+def clipped_rows(raw: Records) -> Mask:
+    """Rows that rest on the highest or lowest value for seconds around, far from the baseline."""
+    plateau = raw["plateau"]
+    if np.isnan(plateau).all():
+        return np.zeros(len(raw), dtype=bool)
+    low = running_quantile(raw["low"], _EXTREME_ROWS, 0)
+    high = running_quantile(raw["high"], _EXTREME_ROWS, 1)
+    away = np.abs(plateau - running_quantile(raw["mean"], _BASELINE_ROWS))
+    return np.asarray(
+        ((plateau == low) | (plateau == high)) & (away > _OFF_BASELINE * (high - low))
+    )
+
+
+def dead_spans(times_s: Floats, missing_s: Floats, flat_s: Floats, clipped_s: Floats) -> Floats:
+    """Where the converter gave no ECG.
+
+    A coarse or noiseless signal is flat between all its beats, so a flat stretch counts only if it
+    can hide one. Likewise an amplifier that clips a wave of most beats still times them well.
+    """
+    if len(times_s) < 2:
+        return merge_spans(missing_s)
+    rr_s = np.diff(times_s)
+    long = rr_s > _HIDES_A_BEAT * running_quantile(rr_s, _JUDGED_BEATS)
+    hiding = np.column_stack([times_s[:-1], times_s[1:]])[long]
+    if overlaps(times_s[:-1], times_s[1:], clipped_s).mean() > 0.5:
+        clipped_s = clipped_s[:0]
+    empty = np.diff(flat_s).ravel() > _LONGEST_S
+    flat_s = flat_s[empty | overlaps(flat_s[:, 0], flat_s[:, 1], hiding)]
+    return merge_spans(
+        np.concatenate([missing_s, flat_s, clipped_s]) + np.array([-_EDGE_S, _EDGE_S])
+    )
+
+
+def noisy_beats(times_s: Floats, found: Records) -> Mask:
+    """The beats among which few either fit the template or tower over the noise.
+
+    The higher they stand, the more they may differ in shape. A steady rhythm speaks for them too,
+    since noise keeps no time.
+    """
+    misfit = running_quantile(found["misfit"], _JUDGED_BEATS, _FITTING_SHARE)
+    allowed = _MISFIT_SLOPE * (running_quantile(found["over_noise"], _JUDGED_BEATS) - _NOISE_LEVEL)
+    changes = np.abs(np.diff(np.log(np.diff(times_s))))
+    if len(changes) >= _JUDGED_BEATS // 2:
+        steady = running_quantile(changes, _JUDGED_BEATS, _STEADY_SHARE) < _STEADY
+        allowed = allowed + _STEADY_ALLOWANCE * (np.pad(steady, 1, "edge") & (allowed > 0))
+    return np.asarray(misfit > allowed)
+
+
+def unusable_spans(times_s: Floats, noisy: Mask, dead_s: Floats, duration_s: float) -> Floats:
+    """The dead stretches, those without beats, and the noise with the brief lulls in it."""
+    edges_s = np.r_[-_OWN_S, times_s, duration_s + _OWN_S]
+    inward = np.array([_OWN_S, -_OWN_S])
+    between = np.column_stack([edges_s[:-1], edges_s[1:]]) + inward
+    runs = true_runs(noisy)
+    noise_s = np.column_stack([between[runs[:, 0], 0], between[runs[:, 1], 1]])
+    empty_s = between[np.diff(edges_s) > _LONGEST_S]
+    ends_s = [[0.0, 0.0], [duration_s, duration_s]] if noisy.any() else np.empty((0, 2))
+    lost_s = merge_spans(np.concatenate([noise_s, empty_s, ends_s]), _SHORTEST_ISLAND_S)
+    lost_s = lost_s[overlaps(lost_s[:, 0], lost_s[:, 1], merge_spans(noise_s))]
+    spans = np.clip(merge_spans(np.concatenate([lost_s, empty_s, dead_s])), 0, duration_s)
+    return np.asarray(spans[spans[:, 1] > spans[:, 0]])

@@ -1,0 +1,160 @@
+"""Beats that their timing alone shows not to be the sinus node's.
+
+The vagus can slow the heart within one beat, but the heart speeds up gradually. So a sudden long
+interval proves little, while a sudden short one that ends in a rebound is an ectopic beat.
+"Sudden" is measured against the person's own beat-to-beat scatter, which is what spares deep
+respiratory arrhythmia. Sizes are natural logarithms of intervals, so 0.1 apart is about 10 %.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vfctui.engine.model.arrays import Floats, Mask
+from vfctui.engine.running import running_quantile
+
+POSSIBLE_MS = (170.0, 3000.0)  # 300 and 25 a minute, with room for their own variability
+
+_USUAL_BEATS = 7  # few enough to follow breathing and a change of posture
+_SCATTER_BEATS = 181
+_SCATTER_SHARE = 0.75
+_LEAST_SCATTER = 0.01  # one sample of a 128 Hz Holter
+_FEWEST = 4  # sinus intervals needed to judge any other
+_PASSES = 3  # each measures the scatter without the beats that the one before found
+
+_PREMATURE = 0.16  # 15 %, from which a beat of the usual shape is by convention premature
+_GROSS = 0.35  # 30 %, which no breath does in one beat
+_SWING = 5.0  # scatters, from the expected interval down to the early one and up to the next
+_REBOUND = 2.0  # scatters
+_FAST_RUN = 3.0  # scatters, at both the start and the end of a run
+_LONGEST_RUN = 60
+_SLIGHTLY_EARLY = 0.03
+_ZIGZAG = 4.0  # times the usual third difference
+_SPLIT = 0.2  # how close the two parts of a split interval come to a whole one
+_MISSED_LIMITS = (0.06, 0.15)  # how far short of twice the interval a missed beat may leave
+
+
+@dataclass(frozen=True, eq=False)
+class _Sinus:
+    """What the sinus node does around each interval.
+
+    ``before`` and ``after`` are the nearest sinus intervals, ``usual`` the median of those around
+    and ``past`` of those just before. Three in four successive differences are under ``scatter``,
+    and as many third differences, which breathing hardly reaches, under ``zigzag``.
+    """
+
+    before: Floats
+    after: Floats
+    usual: Floats
+    past: Floats
+    scatter: Floats
+    zigzag: Floats
+
+    @classmethod
+    def of(cls, sizes: Floats, trusted: Mask) -> "_Sinus":
+        at, every = np.flatnonzero(trusted), np.arange(len(sizes))
+        kept, last = sizes[at], len(at) - 1
+        medians = running_quantile(kept, _USUAL_BEATS)
+        usual = np.interp(every, at, medians)
+        earlier, later = np.searchsorted(at, every) - 1, np.searchsorted(at, every, "right")
+
+        def spread(changes: Floats) -> Floats:
+            quantiles = running_quantile(
+                np.abs(changes), _SCATTER_BEATS, _SCATTER_SHARE, step=_USUAL_BEATS
+            )
+            return np.maximum(np.interp(every, at[: len(changes)], quantiles), _LEAST_SCATTER)
+
+        return cls(
+            np.where(earlier >= 0, kept[earlier], usual),
+            np.where(later <= last, kept[np.minimum(later, last)], usual),
+            usual,
+            medians[np.maximum(earlier - _USUAL_BEATS // 2, 0)],
+            spread(np.diff(kept)),
+            spread(np.diff(kept, 3) / 3),
+        )
+
+
+def touching(beats: Mask) -> Mask:
+    """The intervals that start or end at one of these beats."""
+    return beats[:-1] | beats[1:]
+
+
+def mistimed_beats(rr_ms: Floats, real: Mask, known: Mask, *, shapes_seen: bool) -> Mask:
+    """The premature and the extra beats, among those not ``known`` to be abnormal.
+
+    ``real`` is false for what is no interval, such as a gap. Where the shapes were not seen, a
+    beat that is barely early but has a compensatory pause counts too, as a late ventricular one.
+    """
+    sizes = np.where(real & ~touching(known), np.log(np.maximum(rr_ms, 1.0)), np.nan)
+    following = np.r_[sizes[1:], np.nan]
+    # Beats early beyond doubt go first, or in bigeminy they would set the scatter.
+    found = np.r_[False, np.minimum(np.r_[np.nan, sizes[:-1]], following) - sizes > _GROSS]
+    for _ in range(_PASSES):
+        trusted = np.isfinite(sizes) & ~touching(found)
+        if np.count_nonzero(trusted) < _FEWEST:
+            break
+        sinus = _Sinus.of(sizes, trusted)
+        ends_early = _premature(sizes, following, sinus) | _fast_runs(sizes, sinus)
+        if not shapes_seen:
+            ends_early |= _compensated(sizes, following, sinus)
+        extra, split = _extra_beats(sizes, following, sinus)
+        found = extra | np.r_[False, ends_early & ~split]
+    return found
+
+
+def missed_beats(rr_ms: Floats, trusted: Mask) -> Mask:
+    """The intervals long enough to hold two of the ``trusted`` ones around them."""
+    if np.count_nonzero(trusted) < _FEWEST:
+        return np.zeros(len(rr_ms), dtype=bool)
+    sizes = np.log(np.maximum(rr_ms, 1.0))
+    sinus = _Sinus.of(sizes, trusted)
+    expected = np.minimum(sinus.usual, (sinus.before + sinus.after) / 2)
+    slack = np.clip(_REBOUND * sinus.scatter, *_MISSED_LIMITS)
+    return np.asarray(sizes - expected > np.log(2) - slack)
+
+
+def _premature(sizes: Floats, following: Floats, sinus: _Sinus) -> Mask:
+    early = np.minimum(sinus.before, sinus.usual) - sizes
+    rebound = np.where(np.isnan(following), early, following - sizes)
+    sudden = (rebound > _REBOUND * sinus.scatter) & (early + rebound > _SWING * sinus.scatter)
+    return np.asarray(((early > _PREMATURE) & sudden) | ((early > _GROSS) & (rebound > -np.inf)))
+
+
+def _compensated(sizes: Floats, following: Floats, sinus: _Sinus) -> Mask:
+    """Intervals that end at a beat out of place in a rhythm that goes on undisturbed."""
+    resumed = np.r_[sinus.after[1:], np.nan]
+    early = np.minimum(sinus.before, sinus.usual) - sizes
+    pause = following - np.maximum(resumed, sinus.usual)
+    zigzag = following - sizes + (sinus.before - resumed) / 3
+    return np.asarray(
+        (early > _SLIGHTLY_EARLY)
+        & (pause > sinus.scatter)
+        & (following - sizes > _FAST_RUN * sinus.scatter)
+        & (zigzag > np.maximum(_ZIGZAG * sinus.zigzag, _PREMATURE))
+    )
+
+
+def _fast_runs(sizes: Floats, sinus: _Sinus) -> Mask:
+    """Intervals of a tachycardia that both starts and stops within one beat."""
+    expected = np.minimum(sinus.before, sinus.past)
+    abrupt = np.maximum(_FAST_RUN * sinus.scatter, _PREMATURE)
+    inside = np.zeros(len(sizes), dtype=bool)
+    for first in np.flatnonzero(expected - sizes > abrupt):
+        ahead = sizes[first : first + _LONGEST_RUN + 1]
+        length = int(np.argmin(ahead < expected[first] - abrupt[first]))
+        if length > 1 and ahead[length] - ahead[length - 1] > abrupt[first]:
+            inside[first : first + length] = True
+    return inside
+
+
+def _extra_beats(sizes: Floats, following: Floats, sinus: _Sinus) -> tuple[Mask, Mask]:
+    """The beats that split one sinus interval in two, and the intervals that they leave."""
+    with np.errstate(invalid="ignore"):
+        misfit = np.abs(np.logaddexp(sizes, following) - sinus.past)
+    short = sinus.past - np.minimum(sizes, following) > _GROSS
+    misfit = np.where(short & (misfit < _SPLIT), misfit, np.inf)
+    best = (misfit < np.r_[np.inf, misfit[:-1]]) & (misfit <= np.r_[misfit[1:], np.inf])
+    # Two short intervals and then a pause are a couplet, not a split.
+    resumes = ~(np.abs(np.r_[following[1:], np.nan] - sinus.past) > _SPLIT)
+    extra = np.r_[False, best & resumes]
+    return extra, touching(extra)
