@@ -105,27 +105,43 @@ def _split(text: str) -> list[_Numbered]:
 
 def _parse(text: str, separator: str, strict: bool) -> list[_Numbered]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    lines, rows, line = text.split("\n"), [], 0
+    lines, line = text.split("\n"), 0
+    rows: list[_Numbered] = []
+    remarks: list[_Numbered] = []
     try:
         for cells in reader:
             first, line = lines[line], reader.line_num
             spanned = sum(cell.count("\n") for cell in cells)
             if strict and spanned > 1 and line >= len(lines) - 1 and text.count('"') % 2:
                 raise csv.Error
-            remark = is_comment(first) and not first.startswith(("#" + separator, '"#'))
             row = [_plain(cell) for cell in cells]
-            if any(row) and not remark and not re.fullmatch(r"sep=.", first.strip('" ')):
-                rows.append((line, row))
+            if any(row) and not re.fullmatch(r"sep=.", first.strip('" ')):
+                (remarks if _is_remark(first, row) else rows).append((line, row))
     except csv.Error:
         if strict:
             raise InputError("a quotation mark in the table is never closed") from None
-    return rows
+    return _commented_heading(remarks, rows) + rows
+
+
+def _is_remark(line: str, row: list[str]) -> bool:
+    """A comment, and not a row that begins with a code such as ``#12``."""
+    return is_comment(line) and line[0] != '"' and (_filled(row) == 1 or line[1:2] in " #/")
+
+
+def _commented_heading(remarks: list[_Numbered], rows: list[_Numbered]) -> list[_Numbered]:
+    """numpy and others put a comment mark before the headings."""
+    above = [remark for remark in remarks if rows and remark[0] < rows[0][0]]
+    if not above or len(above[-1][1]) != len(rows[0][1]) or not any(map(_is_number, rows[0][1])):
+        return []
+    line, (first, *rest) = above[-1]
+    return [(line, [first.lstrip("#% "), *rest])]
 
 
 def _plain(cell: str) -> str:
     """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
     text = cell.strip()
-    return text[1:] if text[:1] == "'" and text[1:].lstrip().startswith(FORMULA_STARTS) else text
+    bare = text.removeprefix("'").lstrip()
+    return bare if bare.startswith(FORMULA_STARTS) else text
 
 
 def _is_number(cell: str) -> bool:

@@ -103,15 +103,17 @@ def _first_row(lines: Sequence[str], separator: str) -> int:
         raise InputError("it holds no rows of numbers: neither intervals nor samples")
     usual = max(patterns, key=lambda pattern: (patterns[pattern], len(pattern)))
     found: list[int] = []
-    named = False
+    named = titled = False
     for position, line in enumerate(lines[:_MAX_PREAMBLE_LINES]):
         if is_blank(line) or is_comment(line):
             continue
         row = split(line, separator)
         if _is_row(row, usual):
             found.append(position)
-        elif not named and _are_known_names(row, usual):
+        elif not named and _are_known_names(row, usual) and (titled or not found):
             named, found = True, []
+        else:
+            titled = titled or not found
         if len(found) > _HEADER_WITHIN_ROWS:
             break
     if not any(any(map(cells.is_value, split(lines[i], separator))) for i in found):

@@ -83,7 +83,7 @@ def read_delimited(blocks: Iterator[str], options: InputSettings) -> Content:
         likely = [column for column in likely if not column.name]
         if not likely:
             raise heart_rate_refusal(f"column {printable(rates[0].label)!r}")
-    if found.clocks and not likely and not (unknown and _is_even(found, found.clocks[0])):
+    if found.clocks and not likely and _times_are_beats(found, unknown):
         return read_beat_times(found.table, _finest(found), options)
     if not unknown:
         labels = ", ".join(printable(column.label)[:40] for column in found.table.columns[:12])
@@ -161,6 +161,23 @@ def _is_even(found: _Sorted, clock: Column) -> bool:
     return len(steps) > 10 and bool(np.mean(np.abs(steps - step) < 0.001 * step) > 0.9)
 
 
+def _times_are_beats(found: _Sorted, others: Sequence[Column]) -> bool:
+    """Beside other numbers, the times may as well be those of a log, so the user is asked."""
+    if not others:
+        return True
+    times = found.table.preview(found.clocks[0])
+    previews = [found.table.preview(column) for column in others]
+    if any(np.all(v > 0) and shapes.steps_by(times, 1 / v) for v in previews):
+        return True  # each beat with its own rate
+    is_rate = HEART_RATE_BPM[0] <= found.median(others[0]) <= HEART_RATE_BPM[1]
+    if _is_even(found, found.clocks[0]) or is_rate or not 0.2 < usual_step(times) < 3:
+        return False
+    raise which_channel(
+        "no column holds intervals, though its times may be those of beats",
+        [column.label for column in found.table.columns],
+    )
+
+
 def _finest(found: _Sorted) -> Column:
     """Among several columns of beat times, one that needs no sampling rate."""
 
@@ -178,13 +195,19 @@ def _is_sampled(found: _Sorted, options: InputSettings) -> bool:
         times = found.table.preview(clock)
         unit = "s" if clock.holds == "stamps" else clock.unit or shapes.epoch_unit(times)
         step_s = usual_step(times) * SECONDS_PER_UNIT.get(unit, 1.0)
-        if 0 < step_s <= 1 / MIN_BEAT_FS_HZ and (unit or not found.having(*_INTERVALS)):
+        if 0 < step_s <= 1 / MIN_BEAT_FS_HZ and (unit or not _paces_intervals(found, times)):
             return True
     if found.table.hints.format in ("opensignals", "biosppy", "apple-watch", "empatica"):
         return not found.having(*_INTERVALS)
     dense_intervals = [column for column in found.having(*_INTERVALS) if column.filled > 0.5]
     named = [c for c in found.having(Meaning.WAVE) if not _is_rate_or_interval(found, c, options)]
     return bool(named) and not dense_intervals and not options.unit
+
+
+def _paces_intervals(found: _Sorted, times: Floats) -> bool:
+    """Whether small steps are the hours or days of intervals, rather than seconds of samples."""
+    previews = map(found.table.preview, found.data)
+    return bool(found.having(*_INTERVALS)) or any(shapes.steps_by(times, v) for v in previews)
 
 
 def _is_rate_or_interval(found: _Sorted, column: Column, options: InputSettings) -> bool:

@@ -23,9 +23,9 @@ def split(line: str, separator: str) -> list[str]:
     cells = line.split(separator)
     if '"' in line:
         try:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            (cells,) = csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True)
         except csv.Error:
-            return [line]
+            cells = [re.sub(r'^\s*"([^"]*)"\s*$', r"\1", cell) for cell in cells]
     return [cell.strip().strip("'") for cell in cells]
 
 

@@ -34,6 +34,21 @@ def is_rising(values: Floats) -> bool:
     return not (could_be_intervals and np.median(steps) < 0.2 * low)
 
 
+def steps_by(times: Floats, values: Floats) -> bool:
+    """Whether uneven times advance in proportion to the values beside them."""
+    if len(times) != len(values) or len(times) < 4 or np.any(values <= 0):
+        return False
+    steps = np.diff(times)
+    return (
+        min(_spread(steps / values[1:]), _spread(steps / values[:-1])) < _spread(steps) / 3 - 1e-6
+    )
+
+
+def _spread(values: Floats) -> float:
+    low, median, high = np.percentile(values, [25, 50, 75])
+    return float((high - low) / median) if median > 0 else 0.0
+
+
 def is_flag_column(values: Floats) -> bool:
     """Small whole numbers, most of them the 0 that marks a normal beat."""
     return bool(len(values) and np.isin(values, range(5)).all() and np.mean(values == 0) > 0.5)

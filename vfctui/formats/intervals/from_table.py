@@ -28,6 +28,9 @@ class _Columns:
 
     def __init__(self, table: Table, main: Column, others: Sequence[Column]) -> None:
         self._columns = [main, *others]
+        first = table.columns[0]  # where a row of totals says what it is
+        if first.holds == "numbers" and first.position not in (c.position for c in self._columns):
+            self._columns.append(first)
         parts, count = [], 0
         for part in table.scan(self._columns):
             check_beats(count := count + len(part.lines))
@@ -159,11 +162,11 @@ def _lost_by_stamps(
         values = data[clock][known]
         values = stamps.unwrap_clock(values) if clock.holds == "stamps" else values
         scale_s = stamps.scale_of_stamps(values, own_s) or _declared_s(clock, values, options)
+        _check_not_resampled(values * (scale_s or 1.0), own_s)
         if scale_s is None or values[-1] <= values[0]:
             notices.append(f"the times in {clock.label} do not fit the intervals and were ignored")
             continue
         stamps_s = (values - values[0]) * scale_s
-        _check_not_resampled(stamps_s, own_s)
         found_s = stamps.lost_time_s(stamps_s, own_s)
         notices += stamps.disagreement(stamps_s, own_s, found_s)
         if found_s.sum() > lost_s.sum():

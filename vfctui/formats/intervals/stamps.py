@@ -71,7 +71,7 @@ def _lasting_delays(excess_s: Floats, elapsed_s: Floats) -> Floats:
         before_s = max(np.median(settled_s[max(row - reach, 0) : row]) for reach in (_NEAR, _FAR))
         caught_up = np.searchsorted(elapsed_s, elapsed_s[row] + excess_s[row]) + 2 * _NEAR
         lasting_s = ahead_s[row:caught_up].min() - total_s - before_s
-        if lasting_s > enough_s:
+        if lasting_s > enough_s and delay_s[row:caught_up].min() - total_s > before_s:
             # More than this row's own delay belongs to a further gap just ahead.
             lost_s[row] = lasting_s if lasting_s < excess_s[row] + enough_s else excess_s[row]
             total_s += lost_s[row]

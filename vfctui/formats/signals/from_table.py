@@ -125,7 +125,7 @@ def _seconds_per_tick(
         return None, []
     if unit in SECONDS_PER_UNIT:
         return SECONDS_PER_UNIT[unit], []
-    if fs_hz:
+    if fs_hz and step > 1 / MIN_BEAT_FS_HZ:
         return 1 / (step * fs_hz), []
     if step == 1 or unit == "samples":
         return None, []
