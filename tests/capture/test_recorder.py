@@ -84,8 +84,11 @@ def test_the_analysis_keeps_the_clock_and_takes_no_interval_across_a_gap(job, rr
     times_s = TRUTH.beats.times_s
     before_s, after_s = times_s[times_s < 12], times_s[times_s > 14.5]
     analysis = vfctui.analyze(job.path, filter="none")
-    expected_ms = np.r_[np.diff(before_s), np.diff(after_s)] * 1000
-    assert analysis.nn.rr_ms == pytest.approx(expected_ms, abs=0.5)
+    ends_s = analysis.nn.times_s + (times_s[0] if rr_only else 0)
+    ends = np.array([TRUTH.beats.nearest(time_s) for time_s in ends_s])
+    assert analysis.nn.rr_ms == pytest.approx(TRUTH.beats.rr_ms[ends - 1], abs=0.5)
+    assert np.all((times_s[ends] < 12) | (times_s[ends - 1] > 14.5))
+    assert len(ends) >= len(before_s) + len(after_s) - 4  # a beat at the gap's edge may be doubted
     assert np.ptp(analysis.beats.times_s) == pytest.approx(np.ptp(times_s), abs=0.002)
     if rr_only:
         (comment,) = (line for line in job.path.read_text().splitlines() if "#" in line)

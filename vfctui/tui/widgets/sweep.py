@@ -4,6 +4,8 @@ import textwrap
 from typing import TYPE_CHECKING
 
 import numpy as np
+from textual.app import ComposeResult
+from textual.containers import Horizontal
 
 from vfctui.engine.model.text import ascii_twin, printable
 from vfctui.tui.widgets.raster import DOTS_WIDE, Canvas, CanvasWidget, trace_cells
@@ -15,9 +17,45 @@ _HEADROOM = 1.2
 _REFIT_BELOW = 0.5  # of the height; a new scale redraws every cell, so it must be rare
 _LEAST_RANGE = 0.004  # of full scale, so that the noise of an open input is not blown up
 _MARGIN = 2
+_PANES = 16
+_STYLES = ("level", "trace", "guide", "beat bold")
 
 
-class SweepView(CanvasWidget):
+def _numbered(canvas: Canvas) -> Canvas:
+    """Give the styles the same numbers in every canvas, so that cells can be copied across."""
+    for name in _STYLES:
+        canvas.style(name)
+    return canvas
+
+
+class _Pane(CanvasWidget):
+    """A narrow upright slice of the picture.
+
+    Textual resends a changed row from its widget's left edge, so one wide widget would send most
+    of the row each time.
+    """
+
+    DEFAULT_CSS = "_Pane { width: 1fr; height: 1fr; }"
+
+    _picture = Canvas(0, 0)
+
+    def show(self, picture: Canvas) -> None:
+        old, self._picture, part = self._picture, picture, self._part
+        same = np.array_equal(old.cells[part], picture.cells[part])
+        if not (same and np.array_equal(old.styles[part], picture.styles[part])):
+            self.redraw()
+
+    def draw(self, canvas: Canvas) -> None:
+        cells, styles = self._picture.cells[self._part], self._picture.styles[self._part]
+        if cells.shape == _numbered(canvas).cells.shape:
+            canvas.cells[:], canvas.styles[:] = cells, styles
+
+    @property
+    def _part(self) -> tuple[slice, slice]:
+        return slice(None), slice(*self.virtual_region.column_span)
+
+
+class SweepView(Horizontal):
     """A row of beat marks, each trailed by its refractory period, over the trace and the level."""
 
     DEFAULT_CSS = "SweepView { height: 1fr; }"
@@ -27,6 +65,16 @@ class SweepView(CanvasWidget):
     _level = _refractory_s = 0.0
     _gain = 1.0
     _fitted = (0.0, 0.0)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._panes = [_Pane() for _ in range(_PANES)]
+
+    def compose(self) -> ComposeResult:
+        yield from self._panes
+
+    def on_resize(self) -> None:
+        self._repaint()
 
     @property
     def columns(self) -> int:
@@ -39,22 +87,29 @@ class SweepView(CanvasWidget):
     def show(self, sweep: "Sweep", level: float, refractory_s: float, gain: float) -> None:
         self._sweep, self._level, self._refractory_s, self._gain = sweep, level, refractory_s, gain
         self._fit(sweep)
-        self.redraw()
+        self._repaint()
 
     def show_note(self, note: str) -> None:
         """Words in place of a trace."""
         if self._sweep or note != self._note:
             self._sweep, self._note, self._fitted = None, note, (0.0, 0.0)
-            self.redraw()
+            self._repaint()
 
-    def draw(self, canvas: Canvas) -> None:
-        sweep = self._sweep
+    def _repaint(self) -> None:
+        picture = _numbered(Canvas(*self.size))
+        picture.styles[:] = picture.style("trace")  # blanks too, which saves escape codes
+        self._draw(picture)
+        for pane in self._panes:
+            pane.show(picture)
+
+    def _draw(self, canvas: Canvas) -> None:
+        sweep, ascii_only = self._sweep, self._panes[0].ascii_only
         if sweep is None:
             self._draw_note(canvas)
         elif canvas.height > 1 and len(sweep.lows) == canvas.width * DOTS_WIDE:
             dashes = np.where(np.arange(len(sweep.lows)) // DOTS_WIDE % 2, np.nan, self._level)
             for lows, highs, style in (dashes, dashes, "level"), (sweep.lows, sweep.highs, "trace"):
-                cells = trace_cells(lows, highs, self.limits, canvas.height - 1, self.ascii_only)
+                cells = trace_cells(lows, highs, self.limits, canvas.height - 1, ascii_only)
                 canvas.paste(cells, 1, 0, style)
             for column in np.flatnonzero(sweep.since_beat_s <= self._refractory_s).tolist():
                 canvas.write(0, column // DOTS_WIDE, "─", "guide")
