@@ -49,6 +49,8 @@ async def test_a_wide_terminal_shows_a_table_beside_a_chart_even_in_ascii(infant
     async with study_of(infants, size=(160, 50), overrides={"display.ascii": True}) as tui:
         assert "Mean and interval" in tui.text
         assert "Welch" in tui.text
+        await tui.press("question_mark")
+        assert "Next chart" in tui.text
 
 
 async def test_it_asks_for_the_column_and_the_segment_that_it_cannot_guess(tmp_path):

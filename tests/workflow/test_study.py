@@ -91,6 +91,16 @@ def test_the_controls_come_last_whatever_their_letter_case(study):
     assert "left out for having no group: 1 subject" in said(result)
 
 
+def test_labels_that_look_alike_are_one_group(study):
+    result = study("compare", "group,x beb\u00e9,1 bebe\u0301,3 ill,5 ill.,9")
+    assert groups_of(result, "x") == {"bebé": (2, 2), "ill": (2, 7)}
+
+
+def test_sessions_without_subjects_are_not_counted_as_people_silently(study):
+    result = study("compare", "group,session,x p,1,1 p,2,3 q,1,7 q,2,9")
+    assert "each session counts as a new one" in said(result)
+
+
 def test_subjects_numbered_within_their_groups_are_different_people(study):
     result = study("compare", "subject,group,x 1,p,1 2,p,3 1,q,7 2,q,9")
     assert groups_of(result, "x") == {"p": (2, 2), "q": (2, 8)}

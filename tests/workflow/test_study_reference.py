@@ -91,3 +91,10 @@ def test_a_reference_that_cannot_be_trusted_is_refused(tmp_path, change, message
     path.write_text(json.dumps(json.loads(FORMAT_1.read_text()) | change))
     with pytest.raises(InputError, match=rf"r\.json: .*{message}"):
         read_reference(path)
+
+
+def test_a_cut_off_reference_is_refused_with_the_line_where_it_ends(tmp_path):
+    path = tmp_path / "r.json"
+    path.write_text("".join(FORMAT_1.read_text().splitlines(keepends=True)[:5]).rstrip())
+    with pytest.raises(InputError, match=r"damaged reference file: .* line 5"):
+        read_reference(path)

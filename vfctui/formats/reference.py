@@ -18,9 +18,12 @@ FORMAT = 1
 
 def read_reference(path: str | Path) -> Reference:
     with about_file(path):
+        text = read_text(path)
         try:
-            tree = json.loads(read_text(path))
-        except (ValueError, RecursionError):
+            tree = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            if KIND in text:
+                raise InputError(f"is a damaged reference file: {error}") from error
             tree = None
         if not isinstance(tree, dict) or tree.get("kind") != KIND:
             raise InputError("is not a reference file; study screen --save-reference makes one")

@@ -57,7 +57,8 @@ class StudyScreen(BaseScreen):
     StudyScreen Horizontal.wide VerticalScroll {{ width: {_TEXT_WIDTH}; }}
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(key, action, label, show, id=f"study.{action}", tooltip=meaning)
+        # With priority, or the scrolling text would claim the arrows.
+        Binding(key, action, label, show, priority=True, id=f"study.{action}", tooltip=meaning)
         for key, action, label, show, meaning in (
             ("t", "table", "table", True, "Choose the table"),
             ("a", "analysis", "analysis", True, "Choose the analysis"),

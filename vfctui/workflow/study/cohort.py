@@ -11,7 +11,7 @@ from vfctui.engine.model.arrays import Floats, Mask
 from vfctui.engine.model.text import plural
 from vfctui.engine.statistics.transforms import UNCHANGED, normalise, transform_for
 from vfctui.errors import AmbiguousInputError, InputError
-from vfctui.workflow.study.columns import find_control, find_name
+from vfctui.workflow.study.columns import find_control, find_name, same_label
 from vfctui.workflow.study.design import Design, find_design
 from vfctui.workflow.study.request import StudyRequest
 from vfctui.workflow.study.rows import Rows, choose_rows
@@ -130,9 +130,9 @@ def _one_spelling(
 ) -> dict[int, str]:
     """Each row's cell, with Control and control as one."""
     cells, first = table.cells(column), dict[str, str]()
-    spelled = {row: first.setdefault(cells[row].casefold(), cells[row]) for row in used}
+    spelled = {row: first.setdefault(same_label(cells[row]), cells[row]) for row in used}
     if merged := {f"{cells[r]} as {name}": 0 for r, name in spelled.items() if name != cells[r]}:
-        notices.append(f"letter case is ignored in {column}: read {listing(merged)}")
+        notices.append(f"spellings are merged in {column}: read {listing(merged)}")
     return spelled
 
 
@@ -158,6 +158,10 @@ def _members(
         notices.append(
             f"no {design.subject} in {plural(unnamed, 'row')}: each file, or else each row, "
             "counts as a subject"
+        )
+    if not design.subject and len(table.levels(design.session)) > 1:
+        notices.append(
+            f"no column names the subjects, so each {design.session} counts as a new one"
         )
     members, reused = [], []
     for rows in _collect(codes.items()).values():
@@ -194,7 +198,7 @@ def _averaging_notices(
 
     def differs(column: str) -> bool:
         text = table.text[column]
-        return any(len({text[row].casefold() for row in rows}) > 1 for rows in cells)
+        return any(len({same_label(text[row]) for row in rows}) > 1 for rows in cells)
 
     def found_in(column: str) -> list[str]:
         return list(dict.fromkeys(table.text[column][row] for rows in cells for row in rows))

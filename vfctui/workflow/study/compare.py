@@ -22,7 +22,7 @@ from vfctui.engine.statistics.sample import complete, present
 from vfctui.engine.statistics.significance import holm
 from vfctui.errors import InputError
 from vfctui.workflow.study.cohort import MAX_LEVELS, Cohort, Member
-from vfctui.workflow.study.columns import fold
+from vfctui.workflow.study.columns import squeeze
 from vfctui.workflow.study.compare_tables import Compared, compare_tables
 from vfctui.workflow.study.contrasts import contrast_data
 from vfctui.workflow.study.findings import Findings
@@ -136,7 +136,7 @@ def _matched(cohort: Cohort, subjects: dict[str, Ints], notices: list[str]) -> d
         raise InputError("--match pairs two groups: choose them with --where")
 
     def traits(member: Member) -> tuple[str, float]:
-        word = next(filter(None, (fold(table.text[sex][row]) for row in member.rows)), "")
+        word = next(filter(None, (squeeze(table.text[sex][row]) for row in member.rows)), "")
         ages = present(table.numbers[age][list(member.rows)])
         return _SEXES.get(word, word), float(ages.mean()) if len(ages) else np.nan
 

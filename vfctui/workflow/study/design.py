@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from vfctui.errors import UsageError
-from vfctui.workflow.study.columns import find_name, fold
+from vfctui.workflow.study.columns import find_name, squeeze
 from vfctui.workflow.study.request import StudyRequest
 from vfctui.workflow.study.table import StudyTable
 
@@ -43,8 +43,8 @@ def find_design(table: StudyTable, request: StudyRequest) -> Design:
     if len({name.casefold() for name in names}) < len(names) or len(names) > most:
         allowed = "one column" if most == 1 else "one column or two different ones"
         raise UsageError(f"--within takes {allowed} in {request.analysis}")
-    lagged = most > 1 and LAG in map(fold, names) and not find_name(LAG, table.text)
-    within = tuple(table.column(n, "within") for n in names if not (lagged and fold(n) == LAG))
+    lagged = most > 1 and LAG in map(squeeze, names) and not find_name(LAG, table.text)
+    within = tuple(table.column(n, "within") for n in names if not (lagged and squeeze(n) == LAG))
     return Design(subject, None if group in within else group, session, segment, within, lagged)
 
 

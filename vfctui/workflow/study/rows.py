@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from vfctui.engine.model.text import plural
 from vfctui.errors import AmbiguousInputError, InputError, UsageError
-from vfctui.workflow.study.columns import fold
+from vfctui.workflow.study.columns import same_label, squeeze
 from vfctui.workflow.study.design import Design
 from vfctui.workflow.study.request import StudyRequest
 from vfctui.workflow.study.table import StudyTable
@@ -58,20 +58,20 @@ def choose_rows(table: StudyTable, design: Design, request: StudyRequest) -> Row
     if request.acceptable_only:
         if not any(acceptable):
             raise InputError("--acceptable-only needs a column named acceptable, and there is none")
-        rows.keep(acceptable, lambda cell: fold(cell) not in _NO, "not acceptable")
+        rows.keep(acceptable, lambda cell: squeeze(cell) not in _NO, "not acceptable")
     for column in design.within:
         rows.keep(table.text[column], bool, f"with no {column}")
     if not rows.used:
         raise InputError(f"no row is left: {rows.account}")
-    rows.not_acceptable = sum(fold(acceptable[row]) in _NO for row in rows.used)
+    rows.not_acceptable = sum(squeeze(acceptable[row]) in _NO for row in rows.used)
     return rows
 
 
 def _keep_values(rows: Rows, table: StudyTable, column: str, values: str, choice: str) -> None:
     """Keep the rows with one of these values, which commas separate unless one holds a comma."""
-    known = {cell.casefold() for cell in table.text[column]}
-    parts = [values] if values.strip().casefold() in known else values.split(",")
-    wanted = {part.strip().casefold(): part.strip() for part in parts}
+    known = {same_label(cell) for cell in table.text[column]}
+    parts = [values] if same_label(values) in known else values.split(",")
+    wanted = {same_label(part): part.strip() for part in parts}
     if absent := [wanted[value] for value in wanted if value not in known]:
         levels = table.levels(column)
         raise AmbiguousInputError(
@@ -80,4 +80,4 @@ def _keep_values(rows: Rows, table: StudyTable, column: str, values: str, choice
             levels,
         )
     reason = f"with {column} other than {listing(wanted.values())}"
-    rows.keep(table.text[column], lambda cell: cell.casefold() in wanted, reason)
+    rows.keep(table.text[column], lambda cell: same_label(cell) in wanted, reason)

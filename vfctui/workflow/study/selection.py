@@ -11,7 +11,7 @@ from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.engine.statistics.sample import present, varies
 from vfctui.errors import InputError
 from vfctui.workflow.study.cohort import Cohort
-from vfctui.workflow.study.columns import fold, index_key
+from vfctui.workflow.study.columns import index_key, squeeze
 from vfctui.workflow.study.wording import by_reason, listing
 
 MAIN_KEYS = (
@@ -99,7 +99,7 @@ def _matches(cohort: Cohort, name: str, measures: list[str]) -> list[str]:
             if word == "all"
             or (word == "main" and key in MAIN_KEYS)
             or fnmatchcase(key.casefold(), word)
-            or (key in CATALOGUE and fold(name) == fold(CATALOGUE[key].group))
+            or (key in CATALOGUE and squeeze(name) == squeeze(CATALOGUE[key].group))
         ]
     )
 

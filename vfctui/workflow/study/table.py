@@ -16,7 +16,7 @@ from vfctui.errors import AmbiguousInputError, InputError, about_file
 from vfctui.formats.source import Source
 from vfctui.formats.tables import read_table
 from vfctui.formats.text import decode
-from vfctui.workflow.study.columns import NOT_INDICES, find_name, find_role, fold, index_key
+from vfctui.workflow.study.columns import NOT_INDICES, find_name, find_role, index_key, squeeze
 from vfctui.workflow.study.wording import listing
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -46,7 +46,7 @@ class StudyTable:
     @property
     def measures(self) -> list[str]:
         """The keys of the columns that are analysed unless others are chosen."""
-        return [key for key in self.numbers if fold(key) not in NOT_INDICES]
+        return [key for key in self.numbers if squeeze(key) not in NOT_INDICES]
 
     @property
     def label_columns(self) -> list[str]:
@@ -111,12 +111,12 @@ def load_table(path: Path) -> StudyTable:
         values = read.numbers(heading)
         values = np.where(np.abs(values) < LARGEST_VALUE, values, np.nan)
         key, found = index_key(heading), int(np.isfinite(values).sum())
-        filled = sum(map(_is_filled, cells))
+        filled = found + sum(_is_filled(cells[row]) for row in np.flatnonzero(np.isnan(values)))
         if 2 * found > filled or (key and (found or not filled)):
             taken = key in numbers or (key in text and key != heading)
             key = heading if key is None or taken else key
             numbers[key], headings[key] = values, heading
-        elif found and fold(heading) not in NOT_INDICES:
+        elif found and squeeze(heading) not in NOT_INDICES:
             notices.append(f"{heading} is taken as text, since half or more of it is not numbers")
     if renamed := [
         f"{name} as {key}" for key, name in headings.items() if name.lower() != key.lower()
@@ -164,4 +164,4 @@ def _modified_ns(path: Path) -> int:
 
 
 def _is_filled(cell: str) -> bool:
-    return fold(cell) not in _MISSING_WORDS
+    return squeeze(cell) not in _MISSING_WORDS
