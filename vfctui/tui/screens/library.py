@@ -23,15 +23,20 @@ from vfctui.tui.widgets.bars import TextLine
 from vfctui.tui.widgets.sheet import SheetView
 from vfctui.workflow.library.entry import TAGS, Entry, search_words
 
+_KEY_NAMES = {"enter": "enter", "backspace": "bksp"}  # their usual symbols have no ASCII form
+
 
 def _key(keys: str, action: str, name: str, meaning: str, label: str = "") -> Binding:
     """With a label, it shows in the bottom line."""
-    return Binding(keys, action, label or name, bool(label), tooltip=meaning, id=f"library.{name}")
+    shown = _KEY_NAMES.get(keys)
+    return Binding(
+        keys, action, label or name, bool(label), shown, tooltip=meaning, id=f"library.{name}"
+    )
 
 
 class LibraryScreen(BaseScreen):
     DEFAULT_CSS = """
-    LibraryScreen #search { display: none; }
+    LibraryScreen #search { display: none; margin: 0 1; }
     LibraryScreen #details { height: 4; padding: 0 1; border-top: solid $guide; }
     """
     AUTO_FOCUS = ""
