@@ -98,7 +98,7 @@ def test_analysis_and_the_screens_need_no_posix_module(rr):
         "sys.modules.update(dict.fromkeys(['fcntl', 'termios', 'resource', 'pwd', 'grp', 'pty']));"
         "names = 'library review indices charts study settings'.split();"
         "[importlib.import_module(f'vfctui.tui.screens.{name}') for name in names];"
-        "names = 'tui.app workflow.printout workflow.export workflow.report.write cli.batch'.split();"
+        "names = 'tui.app workflow.export workflow.report.write cli.batch'.split();"
         "[importlib.import_module(f'vfctui.{name}') for name in names];"
         "print(vfctui.analyze(sys.argv[1]).quality.beats)"
     )

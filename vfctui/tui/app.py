@@ -30,6 +30,8 @@ from vfctui.workflow.options import Options
 from vfctui.workflow.themes import load_theme
 
 T = TypeVar("T")
+# Each numpy call while drawing gives a busy worker a turn; at the usual 5 ms, keys would lag.
+_THREAD_TURN_S = 0.0005
 _MESSAGE_STYLES = {"warning": "bold $warning", "error": "bold $error"}
 
 
@@ -106,6 +108,7 @@ class VfctuiApp(App[None]):
     def on_mount(self) -> None:
         self.set_keymap(self.user_keys)
         if sys.platform != "win32" and not self.is_headless:
+            sys.setswitchinterval(_THREAD_TURN_S)
             for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
                 asyncio.get_running_loop().add_signal_handler(number, self.exit)
         self.call_after_refresh(self._begin)

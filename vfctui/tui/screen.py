@@ -29,6 +29,8 @@ class BaseScreen(Screen[None]):
     # Whether the workspace should keep its full analysis up to date while this screen shows.
     NEEDS_ANALYSIS: ClassVar[bool] = False
 
+    _shown_keys: list[tuple[str, str]] | None = None  # kept until ``refresh_bindings``
+
     def compose(self) -> ComposeResult:
         yield TabBar()
         yield from self.compose_body()
@@ -51,9 +53,14 @@ class BaseScreen(Screen[None]):
         return self.app.workspace
 
     def on_mount(self) -> None:
-        self.bindings_updated_signal.subscribe(self, lambda _: self.show_bars())
+        self.bindings_updated_signal.subscribe(self, lambda _: self._keys_changed())
+
+    def _keys_changed(self) -> None:
+        self._shown_keys = None
+        self.show_bars()
 
     def on_screen_resume(self) -> None:
+        self._keys_changed()
         self.app.dialog_closed()
 
     def on_resize(self) -> None:
@@ -65,8 +72,10 @@ class BaseScreen(Screen[None]):
         width, height = self.app.size
         tabs = [(self.app.key_of(name), name) for name in SCREENS]
         self.query_one(TabBar).show_tabs(tabs, self.app.tab)
-        keys = [(s.keys[0], s.binding.description) for s in shortcuts(self) if s.binding.show]
+        if self._shown_keys is None:
+            shown = (shortcut for shortcut in shortcuts(self) if shortcut.binding.show)
+            self._shown_keys = [(each.keys[0], each.binding.description) for each in shown]
         message = self.app.message
         if not message[0] and (width < SMALLEST[0] or height < SMALLEST[1]):
             message = (f"Too small: vfctui needs {SMALLEST[0]}×{SMALLEST[1]}", "$warning")
-        self.query_one(BottomLine).show_state(keys, message, self.app.work_label, width)
+        self.query_one(BottomLine).show_state(self._shown_keys, message, self.app.work_label, width)

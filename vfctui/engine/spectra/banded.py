@@ -1,6 +1,7 @@
-"""The banded solver behind the cubic spline and smoothness priors.
+"""The banded solver behind smoothness priors.
 
-Every analysis needs it, and importing scipy.linalg takes longer than solving a day's system here.
+Every analysis needs it, for the stress index, and importing scipy.linalg takes longer than
+solving a day's system here.
 """
 
 from array import array

@@ -6,12 +6,12 @@ import numpy as np
 
 from vfctui.engine.model.arrays import Floats, Ints, Mask
 from vfctui.engine.model.series import Series
-from vfctui.engine.spectra.banded import solve_banded
 
 # The two intervals around an ectopic beat last this long at 40 a minute. More is most of a breath,
 # which no interpolation can guess.
 LONGEST_BRIDGE_S = 3.0
 STANDARD_RATE_HZ = 4.0
+_JACOBI_ROUNDS = 53  # each at least halves the error, and a float has this many bits
 _SAME_INSTANT_S = 1e-6
 
 
@@ -98,10 +98,11 @@ def _second_derivatives(steps_s: Floats, slopes: Floats, joined: Mask) -> Floats
     inner = joined[1:-1] & joined[2:]
     diagonal = 2 * (steps_s[:-1] + steps_s[1:])
     coupling = steps_s[1:] * (inner & np.append(inner[1:], False))
-    bends = np.zeros(len(joined))
-    bends[1:-1] = solve_banded(
-        diagonal, coupling, np.zeros(len(inner)), 6 * np.diff(slopes) * inner
-    )
+    alone, bends = 6 * np.diff(slopes) * inner / diagonal, np.zeros(len(joined))
+    after, before = coupling / diagonal, np.roll(coupling, 1) / diagonal
+    # Jacobi's iteration runs in numpy, so a day's spline does not hold up a screen's thread.
+    for _ in range(_JACOBI_ROUNDS):
+        bends[1:-1] = alone - before * bends[:-2] - after * bends[2:]
     return bends
 
 

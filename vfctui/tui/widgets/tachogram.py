@@ -8,7 +8,7 @@ from vfctui.engine.model.arrays import Bytes, Floats
 from vfctui.engine.model.notes import Segment
 from vfctui.engine.model.series import Status
 from vfctui.engine.model.text import ascii_twin, printable
-from vfctui.tui.widgets.raster import DOTS_WIDE, Canvas, CanvasWidget, trace_cells
+from vfctui.tui.widgets.raster import BLANK, DOTS_WIDE, Canvas, CanvasWidget, trace_cells
 from vfctui.tui.widgets.timeline import Timeline
 
 _GUTTER = 6  # cells for the scale
@@ -83,8 +83,9 @@ class Tachogram(CanvasWidget):
             canvas.write(row, columns.start, "░" * (columns.stop - columns.start), "guide")
         doubts_s = view.doubts_s[(view.doubts_s >= view.start_s) & (view.doubts_s <= view.end_s)]
         for times_s, letter, style in ((changed_s, "x", "artefact"), (doubts_s, "?", "level bold")):
-            for column in np.unique(timeline.columns(times_s)).tolist():
-                canvas.write(row, column, letter, style)
+            marked = np.full((1, canvas.width), BLANK, dtype=np.uint32)
+            marked[0, timeline.columns(times_s)] = ord(letter)
+            canvas.paste(marked, row, 0, style)
 
 
 def _limits(rr_ms: Floats) -> tuple[float, float]:

@@ -33,7 +33,7 @@ class Timeline:
         return np.asarray(np.clip(cells, 0, self.width - 1), dtype=np.int64) + self.left
 
     def column(self, time_s: float) -> int:
-        return int(self.columns(time_s))
+        return min(max(int((time_s - self.start_s) / self.cell_s), 0), self.width - 1) + self.left
 
     def holds(self, time_s: float) -> bool:
         return self.start_s <= time_s <= self.end_s

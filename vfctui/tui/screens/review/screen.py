@@ -128,13 +128,13 @@ class ReviewScreen(BaseScreen):
     def _follow(self, old: Survey | None) -> None:
         """Draw a new state of the document at once, and bring its indices up to date."""
         document, tuned = self.document, self.tuning.document
-        if (document.recording, document.settings.detector) != (
-            tuned.recording,
-            tuned.settings.detector,
-        ):
+        detected_again = document.recording is not tuned.recording or (
+            document.settings.detector != tuned.settings.detector
+        )
+        if detected_again:
             self.tuning = Tuning.of(document)
         self.place.go(min(self.place.cursor_s, document.duration_s))
-        if self.by_rows and document.beats:
+        if document.beats and (self.by_rows or detected_again):
             self.place.go(self.selection.beat_s)
         if len(document.beats) <= _INSTANT_BEATS:
             self._surveyed(survey(document))
@@ -150,7 +150,7 @@ class ReviewScreen(BaseScreen):
             self.draw()
 
     def correct(self, correction: Correction) -> None:
-        sidecar = self.editor.with_edit(correction.name, correction.splice, correction.cursor_s)
+        sidecar = self.editor.with_edit(correction.name, correction.splice, self.place.cursor_s)
         self.place.go(correction.cursor_s)
         self.place.anchor_s = None
         self.commit(sidecar, f"Done: {correction.name}")
