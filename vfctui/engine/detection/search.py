@@ -26,6 +26,8 @@ _ROUNDS = 2  # of learning the template and the rhythm from the beats so far
 _TALL = 0.5
 _SURE = 1.3  # log odds above which a beat may teach the rhythm
 _DISPUTE = 1.5  # how far the strict and the lax search move every peak's log odds
+_P_MIDDLE, _P_HALF = -19, 11  # samples: from 240 to 70 ms before the complex's middle
+_P_BEATS = 15  # each way
 
 FOUND = np.dtype(
     [
@@ -35,6 +37,7 @@ FOUND = np.dtype(
         ("block", np.int32),
         ("likeness", np.float32),  # the QRS complex's correlation with the template
         ("misfit", np.float32),  # the slopes that the template leaves, over its own
+        ("p_wave", np.float32),  # how much of its neighbours' P wave comes before it
         ("odds", np.float32),
         ("over_noise", np.float32),
         ("disputed", np.bool_),
@@ -93,4 +96,20 @@ def _measure(trace: Singles, at: Ints) -> Search:
     beats["likeness"] = likeness(shapes, usual)
     left, whole = (np.linalg.norm(slopes(part), axis=1) for part in (shapes - usual, usual))
     beats["misfit"] = left / (whole + TINY)
+    beats["p_wave"] = _p_waves(trace, at + shift)
     return Search(beats, templates)
+
+
+def _p_waves(trace: Singles, at: Floats) -> Floats:
+    whole = np.floor(at).astype(np.int64)
+    samples = snippets(trace, whole + _P_MIDDLE, _P_HALF)
+    waves = samples[:, :-1] + (at - whole)[:, None] * np.diff(samples)
+    line = np.linalg.qr(np.vander(np.arange(2.0 * _P_HALF), 2))[0]
+    waves -= waves @ line @ line.T  # the end of the T wave before is about straight
+    totals = np.cumsum(np.r_[np.zeros_like(waves[:1]), waves], axis=0)
+    every = np.arange(len(at))
+    first, last = np.maximum(every - _P_BEATS, 0), np.minimum(every + _P_BEATS + 1, len(at))
+    usual = (totals[last] - totals[first]) / (last - first)[:, None]
+    return np.asarray(
+        np.einsum("bk,bk->b", waves, usual) / (np.einsum("bk,bk->b", usual, usual) + TINY)
+    )

@@ -9,12 +9,13 @@ from vfctui.engine.model.arrays import Floats, Ints
 
 BLOCK = 8 * LEVEL_ROWS * ROW  # samples that share a template: 25 s
 HALF = 20  # a template reaches 160 ms each way
-REACH = 7  # a beat may move 56 ms to meet the template
+REACH = 10  # a beat may move 80 ms to meet the template
 _EXEMPLARS = 64  # beats behind each template
 _CORE_HALF = 14  # the QRS complex lies within 110 ms of its middle
 _EARLY = 0.85  # of the next interval
 _EARLY_VOTE = 0.3
 _FFT_SIZE = 64
+_BEYOND = 64  # samples past either end of the trace at which a snippet may be centred
 
 CORE = np.cos(np.pi / 2 * np.minimum(np.abs(np.arange(-HALF, HALF + 1)) / _CORE_HALF, 1)).astype(
     np.float32
@@ -23,8 +24,8 @@ CORE = np.cos(np.pi / 2 * np.minimum(np.abs(np.arange(-HALF, HALF + 1)) / _CORE_
 
 def snippets(trace: Singles, at: Ints, half: int = HALF) -> Singles:
     """The samples within ``half`` of each position, zero beyond the trace."""
-    edge = half + 2 * REACH
-    return np.asarray(sliding_window_view(np.pad(trace, edge), 2 * half + 1)[at + 2 * REACH])
+    edge = half + _BEYOND
+    return np.asarray(sliding_window_view(np.pad(trace, edge), 2 * half + 1)[at + _BEYOND])
 
 
 def slopes(shapes: Singles) -> Singles:

@@ -17,8 +17,9 @@ _OWN_S = 0.15  # either side of a beat
 _JUDGED_BEATS = 9
 _FITTING_SHARE = 0.4  # under a half, since every other beat may be ectopic
 _MISFIT_SLOPE, _NOISE_LEVEL = 0.4, 0.45
-_STEADY, _STEADY_SHARE, _STEADY_ALLOWANCE = 0.1, 0.75, 0.2
+_STEADY, _STEADY_SHARE, _STEADY_ALLOWANCE = 0.1, 0.75, 0.4
 _SHORTEST_ISLAND_S = 8.0
+_FEWEST_NOISY = 5  # beats; fewer are left to their labels
 
 
 def clipped_rows(raw: Records) -> Mask:
@@ -79,6 +80,6 @@ def unusable_spans(times_s: Floats, noisy: Mask, dead_s: Floats, duration_s: flo
     empty_s = between[np.diff(edges_s) > _LONGEST_S]
     ends_s = [[0.0, 0.0], [duration_s, duration_s]] if noisy.any() else np.empty((0, 2))
     lost_s = merge_spans(np.concatenate([noise_s, empty_s, ends_s]), _SHORTEST_ISLAND_S)
-    lost_s = lost_s[overlaps(lost_s[:, 0], lost_s[:, 1], merge_spans(noise_s))]
+    lost_s = lost_s[np.diff(np.searchsorted(times_s[noisy], lost_s)).ravel() >= _FEWEST_NOISY]
     spans = np.clip(merge_spans(np.concatenate([lost_s, empty_s, dead_s])), 0, duration_s)
     return np.asarray(spans[spans[:, 1] > spans[:, 0]])

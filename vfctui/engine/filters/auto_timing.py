@@ -16,20 +16,24 @@ from vfctui.engine.running import running_quantile
 POSSIBLE_MS = (170.0, 3000.0)  # 300 and 25 a minute, with room for their own variability
 
 _USUAL_BEATS = 7  # few enough to follow breathing and a change of posture
-_SCATTER_BEATS = 181
-_SCATTER_SHARE = 0.75
+_SCATTER_BEATS, _SCATTER_SHARE = 181, 0.75
+_BREATHS_BEATS = 15  # about three breaths
 _LEAST_SCATTER = 0.01  # one sample of a 128 Hz Holter
 _FEWEST = 4  # sinus intervals needed to judge any other
 _PASSES = 3  # each measures the scatter without the beats that the one before found
 
-_PREMATURE = 0.16  # 15 %, from which a beat of the usual shape is by convention premature
-_GROSS = 0.35  # 30 %, which no breath does in one beat
-_SWING = 5.0  # scatters, from the expected interval down to the early one and up to the next
-_REBOUND = 2.0  # scatters
-_FAST_RUN = 3.0  # scatters, at both the start and the end of a run
-_LONGEST_RUN = 60
-_SLIGHTLY_EARLY = 0.03
+_PREMATURE = 0.14  # 13 % short: about where cardiologists begin to call a usual shape premature
+_GROSS = 0.35  # 30 % short, which no breath does in one beat
+# In scatters: a change that is unusual; one that is abrupt; and a fall and its rebound together.
+_UNUSUAL, _ABRUPT, _SWING = 2.0, 3.0, 5.0
 _ZIGZAG = 4.0  # times the usual third difference
+_RESUMES = 2.5  # a rebound is this many times the change of rate across it
+# The least earliness and zigzag of a beat that is known by its pause. A ventricular beat may come
+# just before the sinus one was due; a beat of the usual shape must show more.
+_ANY_SHAPE, _USUAL_SHAPE = (0.03, 0.16), (0.1, 0.3)
+_OTHER_P_WAVE = 0.5  # of the usual one
+_LONGEST_RUN = 60  # beats
+_AT_ONCE = 0.6  # of its speed-up, an ectopic focus gives in its first beat; the sinus node warms up
 _SPLIT = 0.2  # how close the two parts of a split interval come to a whole one
 _MISSED_LIMITS = (0.06, 0.15)  # how far short of twice the interval a missed beat may leave
 
@@ -59,10 +63,12 @@ class _Sinus:
         earlier, later = np.searchsorted(at, every) - 1, np.searchsorted(at, every, "right")
 
         def spread(changes: Floats) -> Floats:
-            quantiles = running_quantile(
-                np.abs(changes), _SCATTER_BEATS, _SCATTER_SHARE, step=_USUAL_BEATS
-            )
-            return np.maximum(np.interp(every, at[: len(changes)], quantiles), _LEAST_SCATTER)
+            lengths = np.abs(changes)
+            wide = running_quantile(lengths, _SCATTER_BEATS, _SCATTER_SHARE, step=_USUAL_BEATS)
+            # A few deep breaths in a quiet recording must set their own measure.
+            larger = np.maximum(wide, running_quantile(lengths, _BREATHS_BEATS))
+            middles = at[(len(at) - len(changes)) // 2 :][: len(changes)]
+            return np.maximum(np.interp(every, middles, larger), _LEAST_SCATTER)
 
         return cls(
             np.where(earlier >= 0, kept[earlier], usual),
@@ -79,11 +85,12 @@ def touching(beats: Mask) -> Mask:
     return beats[:-1] | beats[1:]
 
 
-def mistimed_beats(rr_ms: Floats, real: Mask, known: Mask, *, shapes_seen: bool) -> Mask:
+def mistimed_beats(rr_ms: Floats, real: Mask, known: Mask, p_waves: Floats | None = None) -> Mask:
     """The premature and the extra beats, among those not ``known`` to be abnormal.
 
-    ``real`` is false for what is no interval, such as a gap. Where the shapes were not seen, a
-    beat that is barely early but has a compensatory pause counts too, as a late ventricular one.
+    ``real`` is false for what is no interval, such as a gap. ``p_waves`` is the share of the
+    usual P wave before each beat, if the ECG was seen. If it was not, a beat that is barely early
+    but has a compensatory pause counts too, as a late ventricular one.
     """
     sizes = np.where(real & ~touching(known), np.log(np.maximum(rr_ms, 1.0)), np.nan)
     following = np.r_[sizes[1:], np.nan]
@@ -94,11 +101,14 @@ def mistimed_beats(rr_ms: Floats, real: Mask, known: Mask, *, shapes_seen: bool)
         if np.count_nonzero(trusted) < _FEWEST:
             break
         sinus = _Sinus.of(sizes, trusted)
-        ends_early = _premature(sizes, following, sinus) | _fast_runs(sizes, sinus)
-        if not shapes_seen:
-            ends_early |= _compensated(sizes, following, sinus)
+        ends_mistimed = _premature(sizes, following, sinus) | _fast_runs(sizes, sinus)
+        if p_waves is None:
+            ends_mistimed |= _compensated(sizes, following, sinus, *_ANY_SHAPE)
+        else:
+            ends_mistimed |= _from_elsewhere(sizes, p_waves[1:], sinus)
+            ends_mistimed |= _compensated(sizes, following, sinus, *_USUAL_SHAPE)
         extra, split = _extra_beats(sizes, following, sinus)
-        found = extra | np.r_[False, ends_early & ~split]
+        found = extra | np.r_[False, ends_mistimed & ~split]
     return found
 
 
@@ -109,41 +119,54 @@ def missed_beats(rr_ms: Floats, trusted: Mask) -> Mask:
     sizes = np.log(np.maximum(rr_ms, 1.0))
     sinus = _Sinus.of(sizes, trusted)
     expected = np.minimum(sinus.usual, (sinus.before + sinus.after) / 2)
-    slack = np.clip(_REBOUND * sinus.scatter, *_MISSED_LIMITS)
+    slack = np.clip(_UNUSUAL * sinus.scatter, *_MISSED_LIMITS)
     return np.asarray(sizes - expected > np.log(2) - slack)
 
 
 def _premature(sizes: Floats, following: Floats, sinus: _Sinus) -> Mask:
     early = np.minimum(sinus.before, sinus.usual) - sizes
     rebound = np.where(np.isnan(following), early, following - sizes)
-    sudden = (rebound > _REBOUND * sinus.scatter) & (early + rebound > _SWING * sinus.scatter)
+    sudden = (rebound > _UNUSUAL * sinus.scatter) & (early + rebound > _SWING * sinus.scatter)
     return np.asarray(((early > _PREMATURE) & sudden) | ((early > _GROSS) & (rebound > -np.inf)))
 
 
-def _compensated(sizes: Floats, following: Floats, sinus: _Sinus) -> Mask:
+def _compensated(
+    sizes: Floats, following: Floats, sinus: _Sinus, least_early: float, least_zigzag: float
+) -> Mask:
     """Intervals that end at a beat out of place in a rhythm that goes on undisturbed."""
     resumed = np.r_[sinus.after[1:], np.nan]
     early = np.minimum(sinus.before, sinus.usual) - sizes
     pause = following - np.maximum(resumed, sinus.usual)
     zigzag = following - sizes + (sinus.before - resumed) / 3
     return np.asarray(
-        (early > _SLIGHTLY_EARLY)
+        (early > least_early)
         & (pause > sinus.scatter)
-        & (following - sizes > _FAST_RUN * sinus.scatter)
-        & (zigzag > np.maximum(_ZIGZAG * sinus.zigzag, _PREMATURE))
+        & (following - sizes > _RESUMES * np.abs(resumed - sinus.before))
+        & (following - sizes > _ABRUPT * sinus.scatter)
+        & (zigzag > np.maximum(_ZIGZAG * sinus.zigzag, least_zigzag))
     )
+
+
+def _from_elsewhere(sizes: Floats, p_waves: Floats, sinus: _Sinus) -> Mask:
+    """Intervals that end a little early after another P wave, or late after none: an escape."""
+    early = np.minimum(sinus.before, sinus.usual) - sizes
+    late = sizes - np.maximum(sinus.before, sinus.usual)
+    atrial = (early > _PREMATURE / 2) & (p_waves < _OTHER_P_WAVE)
+    escape = (late > _PREMATURE) & (p_waves <= 0)
+    return np.asarray((atrial | escape) & (np.maximum(early, late) > _UNUSUAL * sinus.scatter))
 
 
 def _fast_runs(sizes: Floats, sinus: _Sinus) -> Mask:
     """Intervals of a tachycardia that both starts and stops within one beat."""
     expected = np.minimum(sinus.before, sinus.past)
-    abrupt = np.maximum(_FAST_RUN * sinus.scatter, _PREMATURE)
+    abrupt = np.maximum(_ABRUPT * sinus.scatter, _PREMATURE)
     inside = np.zeros(len(sizes), dtype=bool)
     for first in np.flatnonzero(expected - sizes > abrupt):
         ahead = sizes[first : first + _LONGEST_RUN + 1]
         length = int(np.argmin(ahead < expected[first] - abrupt[first]))
         if length > 1 and ahead[length] - ahead[length - 1] > abrupt[first]:
-            inside[first : first + length] = True
+            depths = expected[first] - ahead[:length]
+            inside[first : first + length] |= depths[0] > _AT_ONCE * np.median(depths)
     return inside
 
 
