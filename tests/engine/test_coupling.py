@@ -12,6 +12,7 @@ from vfctui.engine.coupling.breathing import breathing_rate_hz
 from vfctui.engine.coupling.breaths import counted_rate_hz
 from vfctui.engine.coupling.coherence import coherence
 from vfctui.engine.coupling.measure import measure_coupling
+from vfctui.engine.coupling.series import Stretch
 from vfctui.engine.filters.apply import apply_filter
 from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.catalogue_coupling import COUPLING_INDICES
@@ -83,6 +84,13 @@ def test_the_weak_pulses_of_ectopic_beats_are_left_out():
     truth = replace(SIMULATED, ectopic_beats=12)
     got = values(measure(truth.beats, pulse=truth.pulse))
     assert got["pulse_peak_sd"] == pytest.approx(DEPTH / math.sqrt(2), rel=0.03)
+
+
+def test_a_short_gap_is_bridged_without_overshoot_and_a_long_one_stays():
+    times_s = np.array([0, 1, 2, 2.5, 6, 6.5, 7.5, 8.5, 20, 21, 22])
+    on_grid = Stretch(0, 22).splined(times_s, np.array([1, 1, 1, 2, 3, 1, 1, 1, 1, 1, 1.0]))
+    assert on_grid[10:25] == pytest.approx(np.linspace(2, 3, 15))
+    assert np.isnan(on_grid[35:80]).all()
 
 
 def test_series_that_share_the_breath_are_coherent_in_hf_alone():

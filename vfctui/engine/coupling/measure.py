@@ -8,6 +8,7 @@ respiration is decimated to 4 Hz. The pulse and respiration spectra follow the `
 Departures:
 - Respiration is low-passed first; he takes every nth sample.
 - Pulses that are unclear, or follow a beat that is not normal, are left out automatically.
+- A straight line bridges up to 3 s of missing beats; a longer gap stays one.
 - A segment longer than an hour is measured on twelve stretches of five minutes, evenly spread.
 - The breathing rate is ours. Without a respiration channel it comes from the size of the QRS,
   which is sampled once a beat and so shows no rate above half the heart's.

@@ -26,6 +26,7 @@ _BREATH_MISSING_S, _BREATH_FLAT_S = 0.5, 10.0  # shorter faults are bridged
 _QRS_RATE_HZ = 250.0
 _QRS_REACH_S = 0.06
 _SAME_BEAT_S = 0.02
+_SKIPPED = 1.5  # of the usual step: a longer one has lost a beat
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,17 @@ class Stretch:
         return nn.take(slice(*np.searchsorted(nn.times_s, (self.start_s, self.end_s + 1e-6))))
 
     def splined(self, times_s: Floats, values: Floats) -> Floats:
-        """Beat-by-beat values on the grid, bridged over the gaps that a spectrum bridges."""
-        steps_s = np.diff(times_s)
-        longest_s = LONGEST_BRIDGE_S + (np.median(steps_s) if len(steps_s) else 0)
-        return interpolate(times_s, values, np.r_[False, steps_s <= longest_s], self.grid_s)
+        """Beat-by-beat values on the grid.
+
+        A short gap is bridged by a straight line, because a spline would swing far beyond the
+        values on either side of it.
+        """
+        steps_s = np.diff(times_s, prepend=-np.inf)
+        usual_s = float(np.median(steps_s[1:])) if len(steps_s) > 1 else 0.0
+        curve = interpolate(times_s, values, steps_s <= _SKIPPED * usual_s, self.grid_s)
+        bridged = steps_s <= LONGEST_BRIDGE_S + usual_s
+        lines = interpolate(times_s, values, bridged, self.grid_s, cubic=False)
+        return np.where(np.isnan(curve), lines, curve)
 
 
 def stretches_of(start_s: float, end_s: float) -> list[Stretch]:
