@@ -50,3 +50,19 @@ def fit_bytes(rr_ms, ends_s):
         body += struct.pack("<BIB", 1, 10**9 + int(second), 63)
     data = struct.pack("<BBHI4s", 12, 16, 100, len(body), b".FIT") + body
     return data + struct.pack("<H", compute_crc(data))
+
+
+def biopac_bytes(counts, slow):
+    """AcqKnowledge 3.8 at 250 Hz: an ECG in counts, and floats at a quarter of its rate."""
+    header = struct.pack("<hiihhhd", 0, 41, 2976, 2, 0, 0, 4.0).ljust(2976, b"\0")
+    for name, values, divider in ((b"ECG", counts, 1), (b"Resp", slow, 4)):
+        header += struct.pack(
+            "<ih40s22x20sidd142xh", 252, 0, name, b"mV", len(values), 0.005, -2.56, divider
+        )
+    header += struct.pack("<6h", 4, 0, 2, 2, 8, 1)
+    ticks = (
+        struct.pack("<h", count)
+        + (struct.pack("<d", slow[i // 4]) if i % 4 == 0 and i // 4 < len(slow) else b"")
+        for i, count in enumerate(counts)
+    )
+    return header + b"".join(ticks) + bytes(8)

@@ -9,8 +9,18 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.formats.binaries import edf_bytes, fit_bytes, ishne_bytes, wav_bytes
-from tests.formats.reading import ENDS_S, RR_MS, ecg_mv, noise, read, said, save, unfiltered
+from tests.formats.binaries import biopac_bytes, edf_bytes, fit_bytes, ishne_bytes, wav_bytes
+from tests.formats.reading import (
+    ENDS_S,
+    RR_MS,
+    ecg_counts,
+    ecg_mv,
+    noise,
+    read,
+    said,
+    save,
+    unfiltered,
+)
 from vfctui.engine.detection.detect import detect
 from vfctui.engine.settings.detector import DetectorSettings
 from vfctui.errors import AmbiguousInputError, InputError
@@ -190,6 +200,18 @@ def test_ishne_leads_faults_and_lengths(tmp_path):
     assert np.flatnonzero(np.isnan(recording.signal.read())).tolist() == [9]
     np.testing.assert_allclose(recording.signals[1].read(), -ECG, atol=0.003)
     assert "cut off" in said(read(save(tmp_path, ishne_bytes(counts)[:-999])))
+
+
+def test_biopac_channels_of_two_rates_and_types(tmp_path):
+    counts, slow = ecg_counts()[:4999], noise(1248)
+    data = biopac_bytes(counts, slow)
+    ecg, respiration = read(save(tmp_path, data)).signals
+    assert (ecg.fs_hz, respiration.fs_hz) == (250, 62.5)
+    np.testing.assert_allclose(ecg.read(3), counts[3:] * 0.005 - 2.56, atol=1e-12)
+    np.testing.assert_array_equal(respiration.read(), slow)
+    cut_off = read(save(tmp_path, data[:-8000]))
+    np.testing.assert_array_equal(cut_off.signal.read(), ecg.read(0, 2996))
+    assert "cut off" in said(cut_off)
 
 
 def test_a_paused_fit_keeps_its_clock(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.formats.binaries import edf_bytes, fit_bytes, ishne_bytes, wav_bytes
+from tests.formats.binaries import biopac_bytes, edf_bytes, fit_bytes, ishne_bytes, wav_bytes
 from tests.formats.reading import ENDS_S, RR_MS, ecg_counts, ecg_mv, lines, read, save, time_of_day
 from vfctui.engine.model.beats import Beats
 from vfctui.errors import InputError
@@ -43,6 +43,7 @@ MAKERS = {
     "bdf": lambda: edf_bytes({"ECG": ECG}, bdf=True),
     "ishne": lambda: ishne_bytes(COUNTS[:, None]),
     "fit": lambda: fit_bytes(MS, ENDS),
+    "biopac": lambda: biopac_bytes(COUNTS[:50], ECG[:12]),
     "xlsx": _workbook,
     "annotations": lambda: annotation_bytes(Beats.from_intervals(MS), 1000),
     "wfdb": lambda: (
@@ -125,9 +126,3 @@ def test_damage_gives_a_result_or_our_error(folder, name, edits, share):
 @pytest.mark.parametrize("name", [name for name in MAKERS if name != "table"])
 def test_the_undamaged_files_read(folder, name):
     assert read(save(folder, original(name))).duration_s > 0
-
-
-@given(edits=EDITS, share=st.one_of(st.just(1.0), st.floats(0, 1)))
-def test_damage_to_a_biopac_file(folder, data, edits, share):
-    whole = (data / "formats/biopac.acq").read_bytes()
-    try_everything(save(folder, damaged(whole, edits, share)))

@@ -62,6 +62,9 @@ SPELLINGS = {
     "time in ms and rr": lines("{},{}", np.cumsum(MS), MS),
     "time in hours and rr": lines("{:.7f} {}", ENDS_S / 3600, S),
     "start time and rr": "t (s);RR (ms)\n" + commas(lines("{:.3f};{}", TIMES_S[:-1], MS)),
+    "a time that only counts": "time,rr\n" + lines("{},{}", NUMBERS, MS),
+    "comments beside the first": PLAIN.replace("\n", " # cough\n", 3),
+    "rate and an unknown name": "HR;value\n" + lines("63;{}", MS),
     "rate and rr": lines("{:.0f},{}", 60000 / MS, MS),
     "named rate and rr": "HR,RR\n" + lines("{:.0f},{}", 60000 / MS, MS),
     "both units": "RR (s),RR (ms)\n" + lines("{},{}", S, MS),
@@ -71,6 +74,7 @@ SPELLINGS = {
     "a wrong unit in the heading": "RR (s)\n" + PLAIN,
     "rr and label": lines("{} N", S),
     "label and rr": lines("N,{}", MS),
+    "quoted numbers of rows": lines('"{}",{}', NUMBERS, MS),
     "rr and flag": lines("{},0", MS),
     "notes beside some": PLAIN.replace("\n", "\tNotiz: Start\n", 1),
     "polar logger": "Phone timestamp;RR-interval [ms]\n" + lines("{};{}", STAMPS, MS),
@@ -103,6 +107,21 @@ def test_every_spelling_gives_the_same_unbroken_series(tmp_path, name):
     nn = unfiltered(read(save(tmp_path, SPELLINGS[name], "misnamed.wav")))
     np.testing.assert_allclose(nn.rr_ms, RR_MS, atol=1e-3)
     assert nn.follows[1:].all()
+
+
+@pytest.mark.parametrize("period", [30, 120])
+@pytest.mark.parametrize("change_ms", [[-300, 300], [800], [-200] * 15])
+def test_evenly_recurring_faults_do_not_make_intervals_look_like_an_ecg(
+    tmp_path, period, change_ms
+):
+    pattern = np.r_[change_ms, np.zeros(period - len(change_ms))]
+    rr_ms = np.rint(800 + np.tile(pattern, 40) + np.random.default_rng(5).normal(0, 5, 40 * period))
+    assert read(save(tmp_path, lines("{:.0f}", rr_ms))).beats.rr_ms.tolist() == rr_ms.tolist()
+
+
+@pytest.mark.parametrize("top", ["RR (ms)\nabout 800", "Rest\n800 (cough)"])
+def test_a_spoilt_first_row_is_reported(tmp_path, top):
+    assert "(line 2)" in said(read(save(tmp_path, top + "\n" + PLAIN)))
 
 
 def test_standard_input(monkeypatch):
@@ -203,11 +222,19 @@ def test_heart_rate_is_refused_by_name(tmp_path, text):
         read(save(tmp_path, text))
 
 
-def test_a_resampled_tachogram_is_refused(tmp_path):
-    times_s = np.arange(0, 180, 0.25)
-    text = "time,rr\n" + lines("{},{:.1f}", times_s, np.interp(times_s, ENDS_S, RR_MS))
-    with pytest.raises(InputError, match=r"a row every 0\.25 s"):
-        read(save(tmp_path, text))
+QUARTERS_S = np.arange(0, 180, 0.25)
+NOT_ONE_SERIES = {
+    r"a row every 0\.25 s": "time,rr\n"
+    + lines("{},{}", QUARTERS_S, np.interp(QUARTERS_S, ENDS_S, MS)),
+    "newest to the oldest": "time,rr\n" + lines("{},{}", STAMPS[::-1], MS[::-1]),
+    "several subjects": "subject,rr\n" + lines("S{},{}", np.arange(len(MS)) // 100, MS),
+}
+
+
+@pytest.mark.parametrize("cause", NOT_ONE_SERIES)
+def test_rows_that_are_not_one_series_of_beats_are_refused(tmp_path, cause):
+    with pytest.raises(InputError, match=cause):
+        read(save(tmp_path, NOT_ONE_SERIES[cause]))
 
 
 @pytest.mark.parametrize("stray", ["oops", "NaN", "#N/A", "0", "-1", "8o5", "RR", "inf"])

@@ -1,6 +1,7 @@
 """Tables of samples: their rate, their ECG channel and their gaps."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -47,6 +48,7 @@ TABLES = {
     "unnamed microseconds": (lines("{};{}", ROWS * 4000, MV), MV),
     "unix ms": ("timestamp,value\n" + lines("{},{}", 1_600_000_000_000 + ROWS * 4, MV), MV),
     "minutes": ("min\tCH1\n" + lines("{:.8f}\t{}", T_S / 60, MV), MV),
+    "minus in brackets": ("t,ecg\n" + re.sub(r"-([\d.]+)", r"(\1)", lines("{},{}", T_S, MV)), MV),
     "rounded times": ("t,EKG\n" + lines("{:.2f},{}", T_S, MV), MV),
     "time of day": ("Zeit;EKG\n" + commas(lines("{};{}", time_of_day(T_S), MV)), MV),
     "decimal commas": ("Tiempo (s);ECG (mV)\n" + commas(lines("{};{}", T_S, MV)), MV),
@@ -56,6 +58,10 @@ TABLES = {
     "rdsamp": (
         "'Elapsed time','MLII','V5'\n'hh:mm:ss.mmm','mV','mV'\n"
         + lines("'0:{:06.3f}',{},{}", T_S, MV, NOISE),
+        MV,
+    ),
+    "a row of units that overrules a name": (
+        "S_Timestamp\tS_ECG_LA-RA\t\nms\tmV\t\n" + lines("{:.12E}\t{}\t", 1.6e12 + ROWS * 4, MV),
         MV,
     ),
     "a declared rate": ("Filter: 50 Hz\nSampling frequency: 0.25 kHz\n" + lines("{}", MV), MV),
@@ -87,8 +93,8 @@ TABLES = {
     ),
     "apple watch in swedish": (
         apple('Samplingsfrekvens,"250 hertz"')
-        + commas(lines('"{:.3f}"', MV * 1000)).replace("-", "−"),
-        MV * 1000,
+        + commas(lines('"{:.3f}"', MV * 1000 - 500)).replace("-", "−"),
+        MV * 1000 - 500,
     ),
     "apple watch in japanese": (apple("サンプルレート,250ヘルツ") + lines("{}", MV), MV),
 }
@@ -111,6 +117,7 @@ WITHOUT_RATE = {
     "numbered": ("sample,value\n" + lines("{},{}", ROWS, COUNTS), COUNTS),
     "a time that only counts": ("time,ecg\n" + lines("{},{}", ROWS, MV), MV),
     "decimal commas": (commas(lines("{}", MV)), MV),
+    "beside a held interval": ("ecg,rr\n" + lines("{},{}", MV, 800 + ROWS // 200), MV),
     "one line": (" ".join(map(str, MV)), MV),
 }
 
@@ -124,6 +131,12 @@ def test_samples_with_no_rate_ask_for_it_and_are_never_intervals(tmp_path, name)
     np.testing.assert_allclose(
         read(save(tmp_path, text), fs_hz=250).signal.read(), samples, atol=1e-3
     )
+
+
+def test_counts_that_begin_with_loose_leads_are_not_intervals(tmp_path):
+    counts = np.r_[np.rint(512 + 20 * noise(31_000)), np.tile(COUNTS, 12)]
+    with pytest.raises(AmbiguousInputError, match="--fs"):
+        read(save(tmp_path, lines("{:.0f}", counts)))
 
 
 def test_the_users_rate_outranks_the_times_with_a_notice(tmp_path):

@@ -12,6 +12,7 @@ _MISSING = frozenset(
 )
 _SPREADSHEET_ERROR = re.compile(r"#[¡¿]?(n/[adv]|nv|[a-z/0]{3,9}[!?])(?![a-z])", re.IGNORECASE)
 _UNIT = re.compile(r"(?<=\d) ?(ms|s|bpm|[mμu]V|Hz|ms2)$")
+_ACCOUNTANTS_MINUS = re.compile(r"^\(([\d.,]+)\)$|^([\d.,]+)-$")
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(
     r"(?P<whole>[-+]?[1-9]\d{0,2}(?P<mark>[., '’])\d{3}(?:(?P=mark)\d{3})*)"
@@ -59,7 +60,7 @@ def parse_number(cell: str, thousands: str = "") -> float:
         return float(cell)
     text = _tidy(cell)
     if not _PLAIN.fullmatch(text):
-        text = _UNIT.sub("", text)
+        text = _ACCOUNTANTS_MINUS.sub(r"-\1\2", _UNIT.sub("", text))
     plain = _PLAIN.fullmatch(text)
     if (not plain or (thousands and thousands in text)) and (grouped := _GROUPED.fullmatch(text)):
         text = grouped["whole"].replace(grouped["mark"], "") + "." + (grouped["fraction"] or "")

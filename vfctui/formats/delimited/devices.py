@@ -44,7 +44,7 @@ def read_hints(lines: Sequence[str]) -> Hints:
 def _preamble(lines: Sequence[str]) -> list[str]:
     """The lines above the first that is nothing but numbers."""
     return list(
-        takewhile(lambda line: not re.fullmatch(r'[-+"\s]*\d[-+\d.,;:eE"\s]*', line), lines)
+        takewhile(lambda line: not re.fullmatch(r'[-−+"\s]*\d[-−+\d.,;:eE"\s]*', line), lines)
     )
 
 
@@ -127,7 +127,8 @@ def _apple_watch(lines: Sequence[str]) -> Hints | None:
     if not rates:
         return None
     fs_hz = parse_number(rates[-1])
-    return Hints("apple-watch", len(preamble), ("Lead I (µV)",), fs_hz, one_column=True)
+    skip = max(i for i, line in enumerate(preamble, 1) if re.match(r'"?[^\W\d]', line) or i == 1)
+    return Hints("apple-watch", skip, ("Lead I (µV)",), fs_hz, one_column=True)
 
 
 def _empatica(lines: Sequence[str]) -> Hints | None:

@@ -21,6 +21,7 @@ from vfctui.formats.delimited.separators import (
 )
 from vfctui.formats.limits import check_channels
 
+_Places = tuple[int, ...]  # the cells of a row that usually hold values
 _SAMPLED_ROWS = 120
 _MAX_PREAMBLE_LINES = 2000
 _HEADER_WITHIN_ROWS = 8  # so few numbers above a row of names are details, not data
@@ -42,7 +43,7 @@ class Hints:
 
 @dataclass(frozen=True)
 class Column:
-    """``filled`` is the share of rows with something in it."""
+    """``filled`` is the share of rows with something in it; ``varies`` says that they differ."""
 
     position: int
     name: str
@@ -51,6 +52,7 @@ class Column:
     meaning: Meaning
     unit: str
     thousands: str
+    varies: bool
 
     @property
     def label(self) -> str:
@@ -118,10 +120,28 @@ def _first_row(lines: Sequence[str], separator: str) -> int:
             break
     if not any(any(map(cells.is_value, split(lines[i], separator))) for i in found):
         raise InputError("it holds no rows of numbers under its heading")
-    return found[0]
+    start = found[0]
+    while _is_spoilt_row(lines, start - 1, separator, usual):
+        start -= 1
+    return start
 
 
-def _is_row(row: list[str], usual: tuple[int, ...]) -> bool:
+def _is_spoilt_row(lines: Sequence[str], at: int, separator: str, usual: _Places) -> bool:
+    """A row with a typing error just above the good ones is reported, not taken for a title."""
+    if at < 0 or is_comment(lines[at]) or not re.search(r"\d", lines[at]):
+        return False
+    row = split(lines[at], separator)
+    is_heading = any(meaning_of(cell) not in (Meaning.UNKNOWN, Meaning.COUNTER) for cell in row)
+    if is_heading or all(map(is_unit, row)):
+        return False
+    if re.match(r"\s*[\d.,]+[ (*?]", lines[at]):
+        return True
+    above = next((line for line in reversed(lines[:at]) if not is_blank(line)), "")
+    under_names = not is_comment(above) and _are_known_names(split(above, separator), usual)
+    return under_names or (len(row) > usual[-1] and any(cells.is_value(row[i]) for i in usual))
+
+
+def _is_row(row: list[str], usual: _Places) -> bool:
     own = [row[i] for i in usual if i < len(row)]
     if not any(own):
         return False
@@ -132,7 +152,7 @@ def _is_row(row: list[str], usual: tuple[int, ...]) -> bool:
     )
 
 
-def _are_known_names(row: list[str], usual: tuple[int, ...]) -> bool:
+def _are_known_names(row: list[str], usual: _Places) -> bool:
     own = [row[i] for i in usual if i < len(row) and row[i]]
     wanted = (Meaning.RR, Meaning.PULSE_INTERVAL, Meaning.WAVE)
     return (
@@ -160,7 +180,7 @@ def _find_names(preamble: Sequence[str], separator: str, width: int) -> tuple[st
     names = best or [""] * len(units)
     return tuple(
         f"{name} ({unit.strip('()[]')})".strip()
-        if unit_of(f"({unit})") and not unit_of(name)
+        if unit_of(f"({unit})") not in ("", unit_of(name))
         else name
         for name, unit in zip(names, units + [""] * len(names), strict=False)
     )
@@ -201,4 +221,5 @@ def _column(position: int, name: str, rows: list[list[str]]) -> Column:
     if unit == "bpm":
         meaning = Meaning.HEART_RATE
     thousands = cells.thousands_mark(numbers) or ""
-    return Column(position, name, holds, len(filled) / len(rows), meaning, unit, thousands)
+    share, varies = len(filled) / len(rows), len(set(filled)) > 1
+    return Column(position, name, holds, share, meaning, unit, thousands, varies)

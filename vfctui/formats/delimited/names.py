@@ -21,6 +21,7 @@ class Meaning(Enum):
     OFFLINE = auto()  # set where the value is lost time, not an interval
     FOLLOWS = auto()  # unset where the interval does not follow the one above
     RESULT = auto()  # an index of HRV, or a fact about a subject
+    SUBJECT = auto()
     OTHER = auto()  # known, and of no use here
 
 
@@ -62,6 +63,7 @@ _MEANINGS = {
         r"|fre[cq]uenc\w+ cardia\w+",
         Meaning.TIME: r"\w*time(stamp)?s?|t|ts|tiempo|temps|tempo|zeit\w*|date|fecha|hora|elapsed"
         r"|since start|clock|onset|millis",
+        Meaning.SUBJECT: r"^(subject|participant|patient|sujeto)( ?id| code)?$",
         Meaning.BAD: r"blocker|art[ei]facts?|ectopic|outlier|invalid",
         Meaning.OFFLINE: r"offline",
         Meaning.FOLLOWS: r"follows",

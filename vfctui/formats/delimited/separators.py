@@ -12,12 +12,15 @@ from vfctui.formats.delimited.names import Meaning, meaning_of
 TAB, SPACE = "\t", " "  # a single column counts as separated by tabs
 _CANDIDATES = (TAB, ";", "|", ",", SPACE)
 _BLANKS = re.compile(r"[ \t]+")
+_TRAILING_COMMENT = re.compile(r"(?<=\d)[ \t]{1,40}# .*")
 _COMMENT_STARTS = ("#", "%", "//", "```", '"#')
 _SAMPLED_LINES = 40
 
 
 def split(line: str, separator: str) -> list[str]:
     """The trimmed cells of a line, without their quotes."""
+    if "#" in line:
+        line = _TRAILING_COMMENT.sub("", line)
     if separator == SPACE:
         line = _BLANKS.sub(SPACE, line.strip())
     cells = line.split(separator)

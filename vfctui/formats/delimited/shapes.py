@@ -34,6 +34,11 @@ def is_rising(values: Floats) -> bool:
     return not (could_be_intervals and np.median(steps) < 0.2 * low)
 
 
+def advances(values: Floats) -> bool:
+    """Times of arrival, which may often step back a little."""
+    return bool(values[-1] > values[0] and np.mean(np.diff(values) >= 0) > 0.7)
+
+
 def steps_by(times: Floats, values: Floats) -> bool:
     """Whether uneven times advance in proportion to the values beside them."""
     if len(times) != len(values) or len(times) < 4 or np.any(values <= 0):
@@ -65,7 +70,20 @@ def looks_sampled(values: Floats) -> bool:
     A beat has slopes far steeper than the rest, which last several samples or come back at even
     distances. Intervals jump from one value to the next, or swing gently.
     """
-    return any(_has_beats(_averaged(values, width)) for width in (1, 4, 16))
+    return (
+        len(values) >= _MIN_WAVE_SAMPLES
+        and not _jumps(values)
+        and any(_has_beats(_averaged(values, width)) for width in (1, 4, 16))
+    )
+
+
+def _jumps(values: Floats) -> bool:
+    """Whether the steepest changes are over in one step, as those of an ectopic beat are."""
+    slopes = np.diff(values)
+    steep = np.abs(slopes) > _QRS[0] * np.median(np.abs(slopes))
+    beside_steep = steep[1:] | steep[:-1]
+    lasting = np.sum((slopes[1:] * slopes[:-1])[beside_steep])
+    return bool(np.count_nonzero(steep) > 5 and lasting < 0.05 * np.sum(slopes[steep] ** 2))
 
 
 def _averaged(values: Floats, width: int) -> Floats:

@@ -18,7 +18,7 @@ from vfctui.formats.delimited.scan import Rows, Table, stray_notice
 from vfctui.formats.delimited.shapes import epoch_unit, is_flag_column
 from vfctui.formats.intervals import build, labels, stamps
 from vfctui.formats.intervals.units import Unit, choose_unit, named_unit, plausible_unit
-from vfctui.formats.limits import check_beats
+from vfctui.formats.limits import check_beats, check_duration
 
 _MAX_STRAY_SHARE = 0.5
 
@@ -79,6 +79,7 @@ def read_intervals(
     good &= ~_false_ends(data[column] * unit.seconds, good, table.ends_abruptly)
     broken = data.skip(~good, "interval")
     rr_s = data[column] * unit.seconds
+    check_duration(rr_s.sum())
     lost_s = _lost_by_stamps(data, clocks, rr_s, options)
     for mark in table.gap_marks:
         row = (
@@ -161,13 +162,16 @@ def _lost_by_stamps(
         own_s = np.diff(np.cumsum(rr_s)[known], prepend=0.0)  # with those that have no stamp
         values = data[clock][known]
         values = stamps.unwrap_clock(values) if clock.holds == "stamps" else values
+        if len(values) > 10 and np.mean(np.diff(values) < 0) > 0.5 and values[-1] < values[0]:
+            raise InputError("its rows run from the newest to the oldest: sort them by time")
         scale_s = stamps.scale_of_stamps(values, own_s) or _declared_s(clock, values, options)
         _check_not_resampled(values * (scale_s or 1.0), own_s)
         if scale_s is None or values[-1] <= values[0]:
             notices.append(f"the times in {clock.label} do not fit the intervals and were ignored")
             continue
         stamps_s = (values - values[0]) * scale_s
-        found_s = stamps.lost_time_s(stamps_s, own_s)
+        only_counts = len(values) > 2 and np.ptp(np.diff(values)) == 0
+        found_s = np.zeros(len(own_s)) if only_counts else stamps.lost_time_s(stamps_s, own_s)
         notices += stamps.disagreement(stamps_s, own_s, found_s)
         if found_s.sum() > lost_s.sum():
             lost_s[:], lost_s[known] = 0.0, found_s
@@ -207,7 +211,14 @@ def read_beat_times(table: Table, column: Column, options: InputSettings) -> Tim
     if np.any(steps <= 0):
         line = data.rows.lines[1:][steps <= 0][0]
         raise InputError(f"its beat times go backwards at line {line}")
+    whole = bool(np.all(times == np.rint(times)))
+    if whole and np.median(steps) < 10 and not (options.unit or "." in table.first_line):
+        raise InputError("its times are whole seconds or a count, which is too coarse for HRV")
     unit = _unit_of_times(column, times, options)
+    if column.holds == "stamps" or epoch_unit(times):
+        data.notices.append(
+            "the time stamps were taken as those of the beats; arrival times would give wrong HRV"
+        )
     # A skipped line may have been a beat.
     hides_beat = broken & np.r_[False, steps > 1.5 * np.median(steps)]
     flags = np.where(hides_beat, Flag.GAP, broken * Flag.BREAK).astype(np.uint8)
@@ -232,12 +243,10 @@ def _out_of_place(times: Floats) -> Mask:
 
 def _unit_of_times(column: Column, times: Floats, options: InputSettings) -> Unit:
     step = float(np.median(np.diff(times)))
-    whole = bool(np.all(times == np.rint(times)))
+    whole = step >= 10 and bool(np.all(times == np.rint(times)))
     if options.unit and column.holds == "numbers":
         return named_unit(options.unit, options)
     declared = "s" if column.holds == "stamps" else column.unit or epoch_unit(times)
-    if whole and step < 10 and declared != "samples":
-        raise InputError("its times are whole seconds or a count, which is too coarse for HRV")
     if whole and not declared and (options.fs_hz or not plausible_unit(step)):
         declared = "samples"
     unit = choose_unit(step, declared, InputSettings(fs_hz=options.fs_hz))

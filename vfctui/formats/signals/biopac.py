@@ -17,7 +17,7 @@ from vfctui.engine.model.signal import Signal
 from vfctui.engine.settings.source import InputSettings
 from vfctui.errors import InputError
 from vfctui.formats.content import Sampled, cut_off_notice
-from vfctui.formats.limits import MAX_DOCUMENT_BYTES, check_channels, check_duration, check_rate
+from vfctui.formats.limits import MAX_CHANNELS, MAX_DOCUMENT_BYTES, check_duration, check_rate
 from vfctui.formats.signals.frames import PIECE_BYTES, Fetch, Frames, finite, scaled
 from vfctui.formats.source import Source
 from vfctui.formats.spool import Spool
@@ -33,7 +33,12 @@ def is_biopac(head: bytes) -> bool:
     for order in "<>":
         revision, length, channels = struct.unpack_from(order + "iih", head, 2)
         (step_ms,) = struct.unpack_from(order + "d", head, 16)
-        if revision in _REVISIONS and length > 32 and channels > 0 and 1e-4 < step_ms < 1e7:
+        if (
+            revision in _REVISIONS
+            and length > 32
+            and 0 < channels <= MAX_CHANNELS
+            and 1e-4 < step_ms < 1e7
+        ):
             return True
     return False
 
@@ -63,7 +68,6 @@ class _Stretch:
 def read_biopac(source: Source, options: InputSettings) -> Sampled:
     reader = _read_headers(source)
     channels = reader.datafile.channels
-    check_channels(len(channels))
     for channel in channels:
         check_rate(channel.samples_per_second)
         if channel.point_count < 0 or channel.dtype.str[1:] not in ("i2", "f8"):

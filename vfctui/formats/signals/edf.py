@@ -79,9 +79,7 @@ def read_edf(source: Source, options: InputSettings) -> Sampled:
     check_duration(held * record_s + sum(lost_s for _, lost_s in jumps))
     signals = [_signal(frames, wave, width, held, record_s) for wave in waves]
     if notes and _text(source.head[88:168]).endswith(EQUIPMENT):
-        signals = _without_filler(
-            signals, b"".join(_annotations(frames, notes, width, range(held)))
-        )
+        signals = _without_filler(signals, _annotations(frames, notes, width, range(held)))
     gaps = [[Gap(record * wave.count, lost_s) for record, lost_s in jumps] for wave in waves]
     return Sampled(
         "bdf" if width == 3 else "edf",
@@ -177,10 +175,9 @@ def _jumps(
     return list(zip(known[1:][jumped].tolist(), lost_s[jumped].clip(0).tolist(), strict=True))
 
 
-def _without_filler(signals: list[Signal], annotations: bytes) -> list[Signal]:
-    pairs = [
-        [parse_number(text.decode()) for text in pair] for pair in _MISSING.findall(annotations)
-    ]
+def _without_filler(signals: list[Signal], annotations: Iterator[bytes]) -> list[Signal]:
+    matches = filter(None, map(_MISSING.search, annotations))
+    pairs = [[parse_number(text.decode()) for text in match.groups()] for match in matches]
     spans_s = merge_spans([(at, at + lasts) for at, lasts in pairs if at + lasts < 1e9])
     first = signals[0]
     spans = np.rint(spans_s * first.fs_hz).astype(np.int64)

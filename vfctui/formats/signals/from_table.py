@@ -47,13 +47,6 @@ class _Stored:
             )
 
 
-def missing_rate(cause: str = "it holds samples") -> AmbiguousInputError:
-    return AmbiguousInputError(
-        f"{cause}, but no sampling rate and no column of times: give the rate with --fs",
-        "input.fs_hz",
-    )
-
-
 def read_samples(
     table: Table,
     waves: Sequence[Column],
@@ -65,7 +58,10 @@ def read_samples(
     fs_hz = options.fs_hz or table.hints.fs_hz
     scale_s, notices = _seconds_per_tick(table, clock, fs_hz) if clock else (None, [])
     if not (fs_hz or scale_s):
-        raise missing_rate()
+        raise AmbiguousInputError(
+            "it holds samples, but no sampling rate or column of times: give the rate with --fs",
+            "input.fs_hz",
+        )
     timing = clock if scale_s else counter
     columns = [*waves, *([timing] if timing else [])]
     stored = _Stored()
