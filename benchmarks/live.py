@@ -2,7 +2,7 @@
 
     python -m benchmarks.live
 
-It needs the virtual sound card of the tests, and takes about ten minutes.
+It needs the virtual sound card of the tests, and takes about a quarter of an hour.
 """
 
 import fcntl

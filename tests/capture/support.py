@@ -65,8 +65,8 @@ def run(job, source, post=None):
 
 
 class FakeSounddevice:
-    """Stands for the module. Its clock moves only when the recorder sleeps, and the card then
-    delivers what it has sampled: a ramp, whose value is a hundredth of the time."""
+    """Stands for that module and for ``time``. Its clock moves only when the recorder sleeps, and
+    the card then delivers what it has sampled: a ramp, whose value is a hundredth of the time."""
 
     class PortAudioError(Exception):
         pass
@@ -92,6 +92,11 @@ class FakeSounddevice:
         self.check_input_settings(**arguments)
         self.opened = SimpleNamespace(**arguments, start=lambda: None, close=lambda: None)
         return self.opened
+
+    CLOCK_BOOTTIME = None
+
+    def clock_gettime(self, clock):
+        return self.now_s
 
     def monotonic(self):
         return self.now_s

@@ -118,6 +118,11 @@ def test_without_portaudio_it_says_what_to_install(cli, out, tmp_path, monkeypat
     assert cli("record", out, "--source", "simulator", "--duration", 0.1)[0] == 0
 
 
+def test_a_detached_recorder_cannot_replay_standard_input(cli, out):
+    status, _, errors = cli("record", out, "--source", "-", "--detach")
+    assert (status, "foreground" in errors) == (1, True)
+
+
 @pytest.mark.parametrize("command", ["status", "stop", "attach"])
 def test_with_no_recorder_the_commands_say_so(cli, command):
     status, output, errors = cli(command)

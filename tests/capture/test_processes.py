@@ -90,6 +90,7 @@ def test_a_line_in_ecg_gives_back_every_interval_within_a_millisecond(card, star
         for path in recorders:
             recorded(path, 0.01)
         card.play(line_in)
+        recorded(wav, truth.duration_s)
         wait_for(lambda: not card.control("list", "short", "sink-inputs").stdout)
         for path, process in recorders.items():
             recorded(path, status_of(path).elapsed_s + 1.5)
@@ -135,10 +136,12 @@ def test_a_gap_survives_sigkill(card, start, out):
     process.send_signal(signal.SIGSTOP)
     time.sleep(2)  # the drop-out itself
     process.send_signal(signal.SIGCONT)
-    wait_for(lambda: status_of(out).gaps and load_sidecar(out).gaps)
+    lost_s = wait_for(lambda: (status := status_of(out)).lost_s > 0.5 and status.lost_s)
+    wait_for(lambda: sum(gap.duration_s for gap in load_sidecar(out).gaps) > 0.5)
     process.kill()
     process.wait()
-    assert sum(gap.duration_s for gap in load_sidecar(out).gaps) > 0.5
+    assert sum(gap.duration_s for gap in load_sidecar(out).gaps) > lost_s - 0.5
+    assert len(read_wav(out)[0]) >= load_sidecar(out).gaps[0].sample
 
 
 @pytest.mark.parametrize("fault", ["unplug", "freeze"])

@@ -56,8 +56,8 @@ async def test_what_is_marked_live_with_hand_settings_is_what_review_opens(tmp_p
         await ui.press("u")
         await ui.type("[bold]S1")
         await ui.press("enter", "n", "r")
-        await shows(ui, r"REC 0:\d\d +out.wav +subject \[bold\]S1")
-        await ui.until(lambda: len(marks_s(ui)) >= 5)
+        await shows(ui, r"REC \d:\d\d +out.wav +subject \[bold\]S1")
+        await ui.until(lambda: len(marks_s(ui)) >= 7)
         await shows(ui, r"HR +[67]\d bpm")
         await ui.press("up", *["right"] * 2)
         level = float((await shows(ui, r"level (\S+) by hand.*refractory 270 ms"))[1])
@@ -65,7 +65,8 @@ async def test_what_is_marked_live_with_hand_settings_is_what_review_opens(tmp_p
         await ui.press("s")
         await ui.until(lambda: ui.app.tab == "review")
         document = ui.app.workspace.document
-    assert document.beats.times_s[: len(live_s)] == pytest.approx(live_s, abs=1e-9)
+    first = document.beats.nearest(live_s[0])
+    assert document.beats.times_s[first : first + len(live_s)] == pytest.approx(live_s, abs=1e-9)
     assert len(live_s) >= 5
     assert load_sidecar(out).settings == {
         "detector.method": "level",

@@ -1,5 +1,6 @@
 """The sound card as a source."""
 
+import sys
 import time
 from contextlib import ExitStack, suppress
 from queue import SimpleQueue
@@ -137,5 +138,6 @@ def _ecg_position(channel: str | None) -> int:
 
 def _clock_s() -> float:
     """On Linux the monotonic clock stands still while the computer sleeps, and would hide a gap."""
-    boot_clock = getattr(time, "CLOCK_BOOTTIME", None)
-    return time.monotonic() if boot_clock is None else time.clock_gettime(boot_clock)
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME)
+    return time.monotonic()

@@ -59,15 +59,13 @@ class Post:
     def __init__(self, handle: Handle | None) -> None:
         self._handle, self._size = handle, _RECORD_BYTES
         self._descriptor: int | None = None
+        self.reachable = False  # whether others can read its status
         if handle:
             with suppress(OSError):
                 flags = os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
                 self._descriptor = os.open(handle.path, flags, _PRIVATE_FILE)
                 _lock(self._descriptor)
-
-    @property
-    def reachable(self) -> bool:
-        return self._descriptor is not None
+                self.reachable = os.write(self._descriptor, b" " * self._size) == self._size
 
     @property
     def stop_requested(self) -> bool:

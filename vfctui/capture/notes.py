@@ -12,7 +12,7 @@ from vfctui.errors import VfctuiError
 from vfctui.formats.sidecar import Sidecar, sidecar_path, update_sidecar
 
 _WAIT_S = 0.5
-_LAST_WAIT_S = 5.0
+_LAST_WAIT_S = 10.0
 _RETRY_S = 1.0
 
 

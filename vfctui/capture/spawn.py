@@ -13,7 +13,7 @@ from vfctui.capture.control import Handle
 from vfctui.capture.job import Job
 from vfctui.capture.portaudio import SoundCardError
 from vfctui.engine.model.recorder import STARTING, Device, RecorderStatus
-from vfctui.errors import VfctuiError
+from vfctui.errors import VfctuiError, about_file
 
 POLL_S = 0.05
 
@@ -41,7 +41,10 @@ class Child:
 
 def start_recorder(job: Job, handle: Handle, preview: bool = False) -> tuple[Child, RecorderStatus]:
     """Start one apart from this terminal, and wait until it has stored its first samples."""
-    with tempfile.TemporaryFile(dir=handle.path.parent) as complaints:
+    if job.source == "-":
+        raise RecorderError("standard input can only be replayed by a recorder in the foreground")
+    folder = handle.path.parent
+    with about_file(folder, RecorderError), tempfile.TemporaryFile(dir=folder) as complaints:
         process = subprocess.Popen(
             [*_CHILD, "preview" if preview else "record", str(handle.path)],
             stdin=subprocess.PIPE,
@@ -63,7 +66,8 @@ def start_recorder(job: Job, handle: Handle, preview: bool = False) -> tuple[Chi
             return child, status
         complaints.seek(0)
         last_line = complaints.read().decode(errors="replace").strip().rpartition("\n")[2]
-    raise RecorderError((status and status.message) or f"the recorder did not start: {last_line}")
+    cause = last_line or f"it ended at once; is the disk of {folder} full?"
+    raise RecorderError((status and status.message) or f"the recorder did not start: {cause}")
 
 
 def _first_word(child: Child) -> RecorderStatus | None:

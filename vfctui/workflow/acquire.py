@@ -25,6 +25,7 @@ MAIN_INDICES = ("mean_hr", "mean_nn", "sdnn", "rmssd", "pnn50", "lf", "hf", "lf_
 REMEMBERED = ("detector.", "channels.", "pulse.")
 
 _LEVEL_KEYS = ("detector.level", "detector.polarity", "detector.refractory_ms", "detector.notch_hz")
+_LAST_STANDARD_STREAM = 2
 _SHORTEST_S = 0.1
 _STOP_TIMEOUT_S = 30.0
 
@@ -107,6 +108,10 @@ class Foreground:
 @contextmanager
 def foreground() -> Iterator[Foreground]:
     """While it lasts a hang-up is ignored, and SIGINT and SIGTERM finish the recording."""
+    # If a standard stream was closed, a file of ours would get its number, and then its output.
+    while (spare := os.open(os.devnull, os.O_RDWR)) <= _LAST_STANDARD_STREAM:
+        pass
+    os.close(spare)
     try:
         handle = control.new_handle()
     except OutputError:

@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 
 from vfctui.engine.model.notes import Subject
-from vfctui.engine.model.recorder import FINISHED, RecorderStatus
+from vfctui.engine.model.recorder import CARD, FINISHED, RecorderStatus
 from vfctui.engine.settings import Overrides
 from vfctui.errors import VfctuiError
 from vfctui.tui.dialogs import MessageDialog
@@ -126,13 +126,25 @@ always gets the signal as it came. A recording goes on if you quit; vfctui attac
         if not choice.source:
             self.app.ask(dialogs.replay_form(self.workspace.folder), self._use_source)
         elif self._showing and self.check_action("source", ()):
+            if (self.plan.source, choice.source) != (CARD, CARD):
+                self.options = self.options.without(("input.channel", "input.fs_hz"))
             self.plan = replace(self.plan, source=choice.source)
             if choice.device:
-                self.options = self.options.overriding({"recorder.device": choice.device})
+                device = {"recorder.device": choice.device}
+                self.workspace.options = self.workspace.options.overriding(device)
             self.choices.forget_channel()
             self._preview()
 
     def _preview(self) -> None:
+        """With the recorder's settings as they are now: the Settings screen may change them."""
+        current = self.workspace.options.settings()
+        self.options = self.options.overriding(
+            {
+                name: current.get(name)
+                for name in current.chosen | self.options.overrides.keys()
+                if name.startswith("recorder.")
+            }
+        )
         plan, options = self.plan, self.options
         self._work("Opening the source", lambda: self.rig.preview(plan, options))
 
