@@ -7,16 +7,18 @@ import numpy as np
 
 from vfctui.engine.detection.auto import detect_auto
 from vfctui.engine.model.arrays import Floats, merge_spans, overlaps
-from vfctui.engine.model.beats import Beats
+from vfctui.engine.model.beats import Beats, Flag
 from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.signal import Signal
 from vfctui.engine.settings.detector import DetectorSettings
 
 _STRETCHES, _STRETCH_S = 5, 20.0
-_FEWEST_BEATS = 3
+_FEWEST_INTERVALS = 2
 _QRS_REACH_S = 0.12  # a QRS complex has begun and ended within this time of its peak
-_LEVELS = 31  # points at which a complex is read
-_RETURNS_WITHIN = (0.3, 0.7)  # of its height: an ECG ends under the first, a pulse over the second
+_READING_S = 0.008
+# An ECG is under the first of each pair and a pulse wave over the second: the time that the beat's
+# height takes at its steepest slope, and the share of that height that is left at its end.
+_RISE_S, _STEP = (0.042, 0.064), (0.4, 0.7)
 
 
 def detect(signal: Signal, settings: DetectorSettings, progress: Progress = no_progress) -> Beats:
@@ -56,23 +58,26 @@ def heartbeat_score(signal: Signal) -> float:
 
 
 def _stretch_score(samples: Floats, fs_hz: float) -> float:
-    """The share of the time with usable beats, if they are spikes: a pulse wave is a rise."""
+    """The share of the time with usable beats that are not in doubt, if they are spikes."""
     beats = detect_auto(Signal.from_array(samples, fs_hz))
-    times_s = beats.times_s
-    usable = ~overlaps(times_s[:-1], times_s[1:], beats.unusable_s)
-    if np.count_nonzero(usable) < _FEWEST_BEATS - 1:
+    starts_s, ends_s = beats.times_s[:-1], beats.times_s[1:]
+    sound = ~overlaps(starts_s, ends_s, beats.unusable_s) & ~beats.flagged(Flag.UNSURE)[1:]
+    if np.count_nonzero(sound) < _FEWEST_INTERVALS:
         return 0.0
-    share = min(
-        np.sum(np.diff(times_s)[usable]) / (len(samples) / fs_hz) * (1 + 1 / usable.sum()), 1
+    share = np.sum((ends_s - starts_s)[sound]) / (
+        len(samples) / fs_hz - np.median(ends_s - starts_s)
     )
-    return float(share * _spikiness(samples, times_s[1:][usable] * fs_hz, _QRS_REACH_S * fs_hz))
+    return float(min(share, 1) * _spikiness(samples, fs_hz, ends_s[sound]))
 
 
-def _spikiness(samples: Floats, at: Floats, reach: float) -> float:
-    """One if the typical complex ends at the level where it began, zero if it is a step."""
-    places = np.rint(at[:, None] + np.linspace(-reach, reach, _LEVELS)).astype(np.int64)
-    known = np.nan_to_num(samples, posinf=0, neginf=0)
-    shapes = known[np.clip(places, 0, len(samples) - 1)]
+def _spikiness(samples: Floats, fs_hz: float, times_s: Floats) -> float:
+    """One if the typical beat is steep and ends where it began; a pulse wave does neither."""
+    lags_s = np.arange(-_QRS_REACH_S, _QRS_REACH_S, _READING_S)
+    places = np.rint((times_s[:, None] + lags_s) * fs_hz).astype(np.int64)
+    shapes = np.nan_to_num(samples[np.clip(places, 0, len(samples) - 1)], posinf=0, neginf=0)
     typical = np.median(shapes - shapes[:, :1], axis=0)
-    step = abs(typical[-1] - typical[0]) / (np.ptp(typical) or 1)
-    return float(np.interp(step, _RETURNS_WITHIN, (1, 0)))
+    steepest = np.abs(typical[2:] - typical[:-2]).max() / (2 * _READING_S)
+    if not steepest:
+        return 0.0
+    rise_s, step = np.ptp(typical) / steepest, abs(typical[-1]) / np.ptp(typical)
+    return float(np.interp(rise_s, _RISE_S, (1, 0)) * np.interp(step, _STEP, (1, 0)))

@@ -22,7 +22,7 @@ def auto_filter(beats: Beats, candidates: Mask, settings: FilterSettings) -> Ver
     ectopic = beats.codes == Label.ECTOPIC
     vouched_for = beats.flagged(Flag.CONFIRMED) & ~abnormal
     if not beats.labelled:
-        mistimed = mistimed_beats(rr_ms, candidates, abnormal, shapes_seen=False) & ~vouched_for
+        mistimed = mistimed_beats(rr_ms, candidates, abnormal) & ~vouched_for
         abnormal, ectopic = abnormal | mistimed, ectopic | mistimed
     if settings.drop_around_ectopic:
         abnormal = abnormal | (_around(ectopic) & ~vouched_for)
