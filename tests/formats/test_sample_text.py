@@ -225,6 +225,13 @@ def test_a_missing_or_spoilt_sample_keeps_its_place(tmp_path, cell, timed):
     assert ("line 702" in said(recording)) == (cell in ("oops", "1,2"))
 
 
+@pytest.mark.parametrize("row", ["{1}", "{0},{1}"])
+def test_samples_may_begin_with_many_missing(tmp_path, row):
+    samples = np.r_[np.full(3000, np.nan), MV]
+    text = row.format("time", "ecg") + "\n" + lines(row, np.arange(len(samples)) / 250, samples)
+    np.testing.assert_array_equal(read(save(tmp_path, text), fs_hz=250).signal.read(), samples)
+
+
 def test_a_long_table_is_read_across_its_blocks(tmp_path):
     samples = np.tile(MV, 40)
     kept = np.arange(len(samples)) != 131_072

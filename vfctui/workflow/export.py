@@ -63,7 +63,11 @@ def export(
     """
     check_target(document.path, path, overwrite=overwrite, samples=samples)
     suffix = Path(path).suffix.lower()
-    unused = ("--decimal-comma applies only to CSV",) * (decimal_comma and suffix != ".csv")
+    unused: tuple[str, ...] = ()
+    if decimal_comma and suffix != ".csv":
+        unused += ("--decimal-comma applies only to CSV",)
+    if document.options.protocol and not segment:
+        unused += ("--protocol does not apply: choose one stretch with --start and --duration",)
     if samples or suffix in _SIGNAL_ONLY:
         return _export_signal(document, Path(path), segment, decimal_comma, progress) + unused
     analysis = analyse(document, segment, keys=())

@@ -22,6 +22,7 @@ from vfctui.formats.delimited.separators import (
 from vfctui.formats.limits import check_channels
 
 _Places = tuple[int, ...]  # the cells of a row that usually hold values
+_NO_ROWS = "it begins with no rows of numbers: neither intervals nor samples"
 _SAMPLED_ROWS = 120
 _MAX_PREAMBLE_LINES = 2000
 _HEADER_WITHIN_ROWS = 8  # so few numbers above a row of names are details, not data
@@ -77,6 +78,8 @@ def find_layout(lines: Sequence[str], hints: Hints) -> Layout:
     sample = [*lines[start : start + 10], *spread(lines[start + 10 :], _SAMPLED_ROWS)]
     rows = [split(line, separator) for line in sample if not (is_blank(line) or is_comment(line))]
     rows = [row for row in rows if any(map(cells.is_value, row))]
+    if not rows:
+        raise InputError(_NO_ROWS)
     widths = sorted(len(_trimmed(row)) for row in rows)
     width = widths[len(widths) // 2]
     names = hints.names or _find_names(lines[hints.skip : start], separator, width)
@@ -102,7 +105,7 @@ def _first_row(lines: Sequence[str], separator: str) -> int:
     )
     del patterns[()]
     if not patterns:
-        raise InputError("it holds no rows of numbers: neither intervals nor samples")
+        raise InputError(_NO_ROWS)
     usual = max(patterns, key=lambda pattern: (patterns[pattern], len(pattern)))
     found: list[int] = []
     named = titled = False
@@ -118,8 +121,8 @@ def _first_row(lines: Sequence[str], separator: str) -> int:
             titled = titled or not found
         if len(found) > _HEADER_WITHIN_ROWS:
             break
-    if not any(any(map(cells.is_value, split(lines[i], separator))) for i in found):
-        raise InputError("it holds no rows of numbers under its heading")
+    if not found:
+        raise InputError(_NO_ROWS)
     start = found[0]
     while _is_spoilt_row(lines, start - 1, separator, usual):
         start -= 1
