@@ -23,7 +23,12 @@ from vfctui.engine.settings.filtering import FILTERS, FilterSettings
 
 SHARE = 0.05
 REPEATS = 5
-INSERTED = {"inserted, 21–25 %": range(21, 26), "inserted, 26–40 %": range(26, 41)}
+# By how many percent an inserted interval differs from the one before it.
+INSERTED = {
+    "inserted ±21–25 %": [*range(-25, -20), *range(21, 26)],
+    "inserted −26–40 %": [*range(-40, -25)],
+    "inserted +26–40 %": [*range(26, 41)],
+}
 KINDS = ("merged", "split", *INSERTED)
 
 
@@ -59,7 +64,7 @@ def spoil(clean_ms: Floats, kind: str, rng: np.random.Generator) -> Spoiled:
         elif kind == "split":
             rows[k] = [(clean_ms[k] / 2, fault)] * 2
         else:
-            change = rng.choice((-1, 1)) * rng.choice(INSERTED[kind]) / 100
+            change = rng.choice(INSERTED[kind]) / 100
             rows[k].append((clean_ms[k] * (1 + change), fault))
     rr_ms, faults = np.array([item for row in rows for item in row]).T
     return Spoiled(clean_ms, rr_ms, faults.astype(np.int64))
