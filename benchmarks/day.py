@@ -66,14 +66,18 @@ def day_rows(data: Path, neurokit: bool) -> list[list[str]]:
     ]
 
 
+def report(data: Path, neurokit: bool) -> None:
+    header = ["24 hours at 360 Hz", "wall (s)", "× SleepECG", "CPU (s)", "peak (MB)"]
+    print_table(header, day_rows(data, neurokit))
+    print(f"\nTarget: at most {MOST_TIMES} × SleepECG, and {MOST_MB} MB.\n")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds mitdb/")
     parser.add_argument("--neurokit", action="store_true", help="also run NeuroKit2 (slow, 3 GB)")
     arguments = parser.parse_args()
-    header = ["24 hours at 360 Hz", "wall (s)", "× SleepECG", "CPU (s)", "peak (MB)"]
-    print_table(header, day_rows(arguments.data, arguments.neurokit))
-    print(f"\nTarget: at most {MOST_TIMES} × SleepECG, and {MOST_MB} MB.")
+    report(arguments.data, arguments.neurokit)
 
 
 if __name__ == "__main__":

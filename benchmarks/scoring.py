@@ -1,13 +1,19 @@
-"""The beat score and the hands-free score, on records that cardiologists labelled."""
+"""The beat and hands-free scores on records that cardiologists labelled, and the timing error."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import wfdb
 
+import vfctui
 from vfctui.engine.model.arrays import Floats, Mask
+from vfctui.engine.model.beats import Beats
+from vfctui.engine.model.recording import Recording
+from vfctui.engine.model.signal import Signal
+from vfctui.engine.simulator import Simulation
 
 BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 NORMAL_SYMBOLS = list("NLR")
@@ -15,6 +21,8 @@ MATCH_S = 0.15  # ANSI/AAMI EC57
 WINDOW_S = 300.0
 LEAST_NORMAL = 0.95
 TOLERANCE = 0.05
+
+Detector = Callable[[Floats, float], Floats]  # from samples and their rate to times in seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +91,11 @@ def f1_percent(counts: Iterable[tuple[int, int, int]]) -> float:
     return float(200 * hits / (2 * hits + missed + invented))
 
 
+def f1_of(records: Iterable[Record], detector: Detector) -> float:
+    """F1 in percent, pooled over the first leads."""
+    return f1_percent(beat_counts(r, detector(r.leads[0], r.fs_hz)) for r in records)
+
+
 @dataclass(frozen=True, eq=False)
 class Window:
     """Five minutes of sinus rhythm."""
@@ -125,9 +138,51 @@ def sinus_windows(records: Iterable[Record]) -> Iterator[Window]:
                 yield window
 
 
-def hands_free_percent(
-    windows: Iterable[Window], measure: Callable[[Window], tuple[float, float]]
-) -> float:
+Measure = Callable[[Window], tuple[float, float]]
+
+
+def hands_free_percent(windows: Iterable[Window], measure: Measure) -> float:
     """The share of windows for which ``measure`` gives SDNN and RMSSD within 5 % of the truth."""
     errors = np.array([np.divide(measure(window), window.truth_ms) - 1 for window in windows])
     return float(100 * np.mean((np.abs(errors) <= TOLERANCE).all(axis=1)))
+
+
+def hrv_as_segment(window: Window) -> tuple[float, float]:
+    """As ``vfctui analyze RECORD --start S --duration 300`` gives them."""
+    whole = _ecg_recording(window.record.leads[0], window.record.fs_hz)
+    return _hrv(whole, start=window.start_s, duration=WINDOW_S)
+
+
+def hrv_cut_out(window: Window) -> tuple[float, float]:
+    """From a recording that holds the five minutes and nothing else."""
+    return _hrv(_ecg_recording(window.ecg(), window.record.fs_hz))
+
+
+def hrv_from_intervals(window: Window) -> tuple[float, float]:
+    return _hrv(Recording("window", "array", "rr", beats=Beats.from_intervals(window.rr_ms)))
+
+
+def _ecg_recording(ecg: Floats, fs_hz: float) -> Recording:
+    return Recording("window", "array", "ecg", (Signal.from_array(ecg, fs_hz),))
+
+
+def _hrv(recording: Recording, **segment: float) -> tuple[float, float]:
+    indices = vfctui.analyze(recording, **segment).indices
+    return indices["sdnn"].value or np.nan, indices["rmssd"].value or np.nan
+
+
+def timing_errors_ms(detector: Detector) -> Iterator[float]:
+    """The RMS error of the intervals of simulated ECGs; infinite where a beat is lost or added.
+
+    The first and last two seconds do not count, since some detectors need them to settle.
+    """
+    for fs_hz, rate_bpm, sign in product((128, 250, 360, 1000), (40, 70, 140, 220), (1, -1)):
+        swing_ms = 1500 / rate_bpm
+        simulation = Simulation(
+            60, fs_hz, rate_bpm, swing_ms, hf_ms=swing_ms, jitter_ms=swing_ms / 3, noise_mv=0.02
+        )
+        true_s = simulation.beats.take(simulation.beats.span(2, 58)).times_s
+        found_s = detector(sign * simulation.ecg.read(), fs_hz)
+        found_s = found_s[(found_s > true_s[0] - MATCH_S) & (found_s < true_s[-1] + MATCH_S)]
+        whole = len(found_s) == len(true_s)
+        yield float(np.sqrt(np.mean(np.diff(found_s - true_s) ** 2)) * 1000) if whole else np.inf

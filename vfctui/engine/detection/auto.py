@@ -16,7 +16,13 @@ from vfctui.engine.detection.labels import label, other_shapes
 from vfctui.engine.detection.search import search
 from vfctui.engine.detection.templates import BLOCK
 from vfctui.engine.detection.trace import LOWEST_FS_HZ, ROW, Records, Singles, Trace
-from vfctui.engine.detection.unusable import clipped_rows, dead_spans, noisy_beats, unusable_spans
+from vfctui.engine.detection.unusable import (
+    clipped_rows,
+    dead_spans,
+    noisy_beats,
+    only_noise,
+    unusable_spans,
+)
 from vfctui.engine.model.arrays import Floats, Mask, overlaps, true_runs
 from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.progress import Progress, no_progress
@@ -29,7 +35,6 @@ _MOST_THREADS = 4  # each holds a chunk in memory
 _CUT_OFF_S = 0.05  # a complex this near either end of the recording is not whole
 _RECOGNISABLE = 0.8  # correlation with the template
 _FAINT = 0.15  # of the usual height
-_FEWEST_CLEAR = 0.1  # share of the beats
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +57,11 @@ def detect_auto(
     survey = _survey(trace, chunk_blocks, progress)
     found, dead_s = _in_live_signal(survey, trace)
     noisy = noisy_beats(found["at"] / trace.fs_hz, found)
-    if noisy.all():
+    if only_noise(found, noisy):
         return nothing
     # With a lead off, the search ends up among peaks far too small to be this heart's.
-    real = ~noisy | (found["height"] > _FAINT * np.median(found["height"][~noisy]))
+    usual = np.median(found["height"][~noisy | noisy.all()])
+    real = ~noisy | (found["height"] > _FAINT * usual)
     found, noisy = found[real], noisy[real]
     sound = np.bincount(found["block"][~noisy], minlength=len(survey.templates)) > 0
     at = found["at"] + fiducial_offsets(survey.templates, sound)[found["block"]]
@@ -67,7 +73,8 @@ def detect_auto(
 def _in_live_signal(survey: _Survey, trace: Trace) -> tuple[Records, Floats]:
     """The beats, less the steps at the edges of the dead stretches; and those stretches."""
     times_s = survey.beats["at"] / trace.fs_hz
-    dead_s = dead_spans(times_s, *(true_runs(rows) * trace.row_s for rows in survey.faults.T))
+    spans_s = [true_runs(rows).astype(np.float64) * trace.row_s for rows in survey.faults.T]
+    dead_s = dead_spans(times_s, *spans_s)
     step = overlaps(times_s, times_s, dead_s) & (survey.beats["likeness"] < _RECOGNISABLE)
     whole = (times_s > _CUT_OFF_S) & (times_s < trace.signal.duration_s - _CUT_OFF_S)
     return survey.beats[whole & ~step], dead_s
@@ -95,7 +102,7 @@ def _chunk(trace: Trace, first: int, last: int) -> _Survey:
     start = max(first - _MARGIN_BLOCKS, 0)
     end_row = min((last + _MARGIN_BLOCKS) * _BLOCK_ROWS, trace.n_rows + -trace.n_rows % LEVEL_ROWS)
     stretch = trace.read(start * _BLOCK_ROWS, end_row)
-    found, raw = search(stretch.values), stretch.raw
+    found, raw = search(stretch), stretch.raw
     beats = found.beats
     beats["block"] += start
     beats["at"] += start * BLOCK

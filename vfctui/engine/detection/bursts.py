@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from vfctui.engine.detection.trace import RATE_HZ, ROW, Singles
+from vfctui.engine.detection.trace import RATE_HZ, ROW, Singles, Stretch
 from vfctui.engine.model.arrays import Floats, Ints
 from vfctui.engine.running import running_quantile
 
@@ -46,11 +46,11 @@ class Peaks:
         return self.at / RATE_HZ
 
 
-def find_peaks(trace: Singles) -> Peaks:
-    """The peaks of a trace whose length is a multiple of ``LEVEL_ROWS`` rows."""
-    power = _band_power(trace)
+def find_peaks(stretch: Stretch) -> Peaks:
+    """The peaks of a stretch whose length is a multiple of ``LEVEL_ROWS`` rows."""
+    power = _band_power(stretch.values)
     ranked = np.sort(power, axis=-1)
-    noise = running_quantile(ranked[..., _QUIET], _NOISE_ROWS)
+    noise = running_quantile(ranked[..., _QUIET] + stretch.leak**2, _NOISE_ROWS)
     tallest = ranked[..., -1].reshape(len(power), -1, LEVEL_ROWS).max(axis=-1)
     level = np.repeat(running_quantile(tallest, _LEVEL_SPANS), LEVEL_ROWS, axis=1) + TINY
     energy = np.einsum("br,brk->rk", band_weights(noise, level), power).ravel()

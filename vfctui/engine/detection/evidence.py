@@ -50,7 +50,7 @@ _TO_BINS = _TAPER[:, None] * np.exp(-2j * np.pi * np.outer(_LAGS, _BINS_HZ) / RA
 _TO_SHIFTS = np.exp(-2j * np.pi * np.outer(_SHIFTS, _BINS_HZ) / RATE_HZ)
 _BANDS_TO_BINS = np.array([np.interp(np.log(_BINS_HZ), np.log(BANDS_HZ), b) for b in np.eye(3)])
 # From a band's quiet power to a bin's mean noise; the lowest bin also takes in the baseline.
-_NOISE_GAIN = 1.6 * np.sum(_TAPER**2) * np.where(_BINS_HZ < BANDS_HZ[0], 3, 1)
+_NOISE_GAIN = 1.6 * np.sum(_TAPER**2) * np.where(BANDS_HZ[0] > _BINS_HZ, 3, 1)
 _VARIES_ALL, _VARIES_EACH = 0.002, 0.02  # beat to beat, of the strongest bin's power and of its own
 
 

@@ -19,7 +19,7 @@ _CONDUCTED_RUN = 4  # beats
 _SINUS_PACE = 0.85  # of the usual interval
 _P_WAVE_TIMES = 2.5  # the usual change of the P wave
 _CLEAN = 2.0  # the logarithm of a beat's height over the noise
-_LIKELY, _UNSURE = 2.0, 0.5  # log odds
+_LIKELY, _UNSURE, _UNLIKELY = 2.0, 0.5, -1.5  # log odds
 
 
 def other_shapes(times_s: Floats, found: Records) -> Mask:
@@ -33,14 +33,15 @@ def other_shapes(times_s: Floats, found: Records) -> Mask:
     usual = np.interp(np.arange(len(unlike)), on_time, usual)
     odd = unlike > np.clip(_ODD_TIMES * usual, *_ODD_LIMITS)
     odd |= early & (unlike > np.clip(_EARLY_ODD_TIMES * usual, *_EARLY_ODD_LIMITS))
-    return np.asarray(odd & ~_conducted_runs(rr_s, odd))
+    odd &= ~(_conducted_runs(rr_s, odd) & (found["odds"] > _LIKELY))
+    return np.asarray(odd | (found["odds"] < _UNLIKELY))
 
 
 def label(times_s: Floats, found: Records, odd: Mask, unusable_s: Floats) -> Beats:
     """The beats with their labels and flags, given those of another shape."""
     real = ~overlaps(times_s[:-1], times_s[1:], unusable_s)
     mistimed = mistimed_beats(np.diff(times_s) * 1000, real, odd, _p_waves(found))
-    in_noise = (found["over_noise"] < _CLEAN) & (found["odds"] < _LIKELY)
+    in_noise = found["odds"] < np.where(found["over_noise"] < _CLEAN, _LIKELY, _UNLIKELY)
     artefact = odd & (in_noise | overlaps(times_s, times_s, unusable_s))
     codes = np.select([artefact, odd | mistimed], [Label.ARTEFACT, Label.ECTOPIC], Label.NORMAL)
     flags = (

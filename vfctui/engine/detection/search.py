@@ -19,14 +19,14 @@ from vfctui.engine.detection.templates import (
     slopes,
     snippets,
 )
-from vfctui.engine.detection.trace import Records, Singles
+from vfctui.engine.detection.trace import Records, Singles, Stretch
 from vfctui.engine.model.arrays import Floats, Ints, Mask
 
 _ROUNDS = 2  # of learning the template and the rhythm from the beats so far
 _TALL = 0.5
 _SURE = 1.3  # log odds above which a beat may teach the rhythm
 _DISPUTE = 1.5  # how far the strict and the lax search move every peak's log odds
-_P_MIDDLE, _P_HALF = -19, 11  # samples: from 240 to 70 ms before the complex's middle
+_P_MIDDLE, _P_HALF = -21, 11  # samples: from 260 to 90 ms before the complex's middle
 _P_BEATS = 15  # each way
 
 FOUND = np.dtype(
@@ -53,9 +53,9 @@ class Search:
     templates: Singles
 
 
-def search(trace: Singles) -> Search:
+def search(stretch: Stretch) -> Search:
     """Guess the beats by height, learn their shape and rhythm, and choose again."""
-    peaks = find_peaks(trace)
+    trace, peaks = stretch.values, find_peaks(stretch)
     times_s, odds = peaks.times_s, first_odds(peaks)
     unpaced = Pace.rough(times_s[odds > _TALL], times_s)
     chosen = best_path(times_s, odds, unpaced)
@@ -81,7 +81,7 @@ def _disputed(times_s: Floats, odds: Floats, pace: Pace, chosen: Ints) -> Mask:
     strict, lax = (best_path(times_s, odds + bias, pace) for bias in (-_DISPUTE, _DISPUTE))
     disputed = ~np.isin(chosen, strict, kind="table")
     after_added = np.searchsorted(chosen, lax[~np.isin(lax, chosen, kind="table")])
-    disputed[np.minimum(after_added, len(chosen) - 1)] = True
+    disputed[after_added[after_added < len(chosen)]] = True
     return disputed
 
 

@@ -23,6 +23,7 @@ _TOP_HZ = 36.0  # half amplitude
 _TOP_SHARE = 0.38  # of a low sampling rate, clear of its images
 _EDGE_SD_S = 0.036  # of the low-pass kernel's window, which puts 50 Hz mains 60 dB down
 _BASELINE_SD_S = 0.07  # subtracting a Gaussian mean of this width halves 2.7 Hz
+_LEAK = 0.002
 _PIECE = 1 << 17  # input samples held at once
 _LARGEST = 1e100  # beyond this a sample is damage, and its square would overflow
 _HEADROOM = 1e4  # times the usual height; taller glitches are cut, for single precision
@@ -41,6 +42,13 @@ class Stretch:
     values: Singles
     scale: float
     raw: Records
+
+    @property
+    def leak(self) -> Singles:
+        """For each row, the height of what the filters may let through of hum and slow waves."""
+        ranges = np.minimum((self.raw["high"] - self.raw["low"]) / self.scale, _HEADROOM)
+        beyond = len(self.values) // ROW - len(ranges)
+        return np.pad(_LEAK * ranges, (0, beyond), "edge").astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +101,11 @@ class Trace:
         if len(samples) < stop - start:
             beyond = max(-start, 0), max(stop - self.signal.n_samples, 0)
             samples = np.pad(samples, beyond, "reflect")
-        missing = np.zeros(last - first + 2, dtype=bool)
+        missing = lost = np.zeros(last - first + 2, dtype=bool)
         if not -_LARGEST < samples.min() <= samples.max() < _LARGEST:
             known = np.abs(samples) < _LARGEST
-            missing = ~known.reshape(-1, step).all(axis=1)
+            counts = known.reshape(-1, step).sum(axis=1)
+            missing, lost = counts < step, counts == 0
             at = np.flatnonzero(known)
             every = np.arange(len(samples))
             samples = np.interp(every, at, samples[at]) if len(at) else np.zeros(len(samples))
@@ -106,7 +115,7 @@ class Trace:
         raw = _describe(rows[:, :: max(1, step // ROW)])
         raw["missing"] = missing
         # What is left of a constant is rounding error, in which a search would find peaks.
-        flat = raw["low"] == raw["high"]
+        flat = (raw["low"] == raw["high"]) | lost
         values[flat[:-2] & flat[1:-1] & flat[2:]] = 0
         return values, raw[1:-1]
 

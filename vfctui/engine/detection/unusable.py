@@ -14,12 +14,18 @@ _LONGEST_S = 3.0  # without a beat: the 2.4 s of 25 a minute, and a quarter more
 _HIDES_A_BEAT = 1.5  # times the usual interval
 _OWN_S = 0.15  # either side of a beat
 
+# Heights over the noise are natural logarithms. The peaks of white noise reach about 0.8, those of
+# electrode motion 1.5 and the beats of a clean ECG 3.
 _JUDGED_BEATS = 9
 _FITTING_SHARE = 0.4  # under a half, since every other beat may be ectopic
-_MISFIT_SLOPE, _NOISE_LEVEL = 0.4, 0.45
-_STEADY, _STEADY_SHARE, _STEADY_ALLOWANCE = 0.1, 0.75, 0.4
-_SHORTEST_ISLAND_S = 8.0
+_MISFIT_SLOPE, _NO_HEIGHT = 0.4, 0.45  # the misfit allowed for each unit of height above this
+_STEADY, _STEADY_SHARE = 0.1, 0.75  # that share of the intervals change by less than 10 %
+_STEADY_ALLOWANCE = 0.4
+_MERE_NOISE = 1.1
+_PLAIN = 2.2
+_LEAST_CLEAR = 0.3  # of the beats, unless some are plain
 _FEWEST_NOISY = 5  # beats; fewer are left to their labels
+_SHORTEST_LULL_S = 8.0
 
 
 def clipped_rows(raw: Records) -> Mask:
@@ -61,13 +67,31 @@ def noisy_beats(times_s: Floats, found: Records) -> Mask:
     The higher they stand, the more they may differ in shape. A steady rhythm speaks for them too,
     since noise keeps no time.
     """
+    height = running_quantile(found["over_noise"], _JUDGED_BEATS)
+    if len(found) < _JUDGED_BEATS:  # so few beats are their own template, and fit it
+        return np.asarray(height < (_MERE_NOISE + _PLAIN) / 2)
+    changes = np.pad(np.abs(np.diff(np.log(np.diff(times_s)))), 1, "edge")
+    steady = running_quantile(changes, _JUDGED_BEATS, _STEADY_SHARE) < _STEADY
+    allowed = _MISFIT_SLOPE * (height - _NO_HEIGHT)
     misfit = running_quantile(found["misfit"], _JUDGED_BEATS, _FITTING_SHARE)
-    allowed = _MISFIT_SLOPE * (running_quantile(found["over_noise"], _JUDGED_BEATS) - _NOISE_LEVEL)
-    changes = np.abs(np.diff(np.log(np.diff(times_s))))
-    if len(changes) >= _JUDGED_BEATS // 2:
-        steady = running_quantile(changes, _JUDGED_BEATS, _STEADY_SHARE) < _STEADY
-        allowed = allowed + _STEADY_ALLOWANCE * (np.pad(steady, 1, "edge") & (allowed > 0))
-    return np.asarray(misfit > allowed)
+    noisy = misfit > allowed + _STEADY_ALLOWANCE * (steady & (allowed > 0))
+    if np.mean(~noisy) < _LEAST_CLEAR and not (height[~noisy] > _PLAIN).any():
+        return np.ones(len(found), dtype=bool)  # long noise passes now and then by chance
+    noisy &= _within(noisy, _JUDGED_BEATS) >= _FEWEST_NOISY
+    # Where noise begins, the clean beats before it still carry the vote.
+    misfits = found["misfit"] > _MISFIT_SLOPE * (found["over_noise"] - _NO_HEIGHT)
+    noisy |= misfits & (_within(noisy, _JUDGED_BEATS // 2) > 0)
+    return np.asarray(_within(noisy, 1) > 0)
+
+
+def _within(beats: Mask, reach: int) -> Floats:
+    """How many of these beats lie within ``reach`` of each."""
+    return np.convolve(beats, np.ones(2 * reach + 1))[reach:-reach]
+
+
+def only_noise(found: Records, noisy: Mask) -> bool:
+    """Whether so little suggests a heart that not even a best guess is worth giving."""
+    return bool(len(found) < 2 or (noisy.all() and np.median(found["over_noise"]) < _MERE_NOISE))
 
 
 def unusable_spans(times_s: Floats, noisy: Mask, dead_s: Floats, duration_s: float) -> Floats:
@@ -79,7 +103,7 @@ def unusable_spans(times_s: Floats, noisy: Mask, dead_s: Floats, duration_s: flo
     noise_s = np.column_stack([between[runs[:, 0], 0], between[runs[:, 1], 1]])
     empty_s = between[np.diff(edges_s) > _LONGEST_S]
     ends_s = [[0.0, 0.0], [duration_s, duration_s]] if noisy.any() else np.empty((0, 2))
-    lost_s = merge_spans(np.concatenate([noise_s, empty_s, ends_s]), _SHORTEST_ISLAND_S)
-    lost_s = lost_s[np.diff(np.searchsorted(times_s[noisy], lost_s)).ravel() >= _FEWEST_NOISY]
+    lost_s = merge_spans(np.concatenate([noise_s, empty_s, ends_s]), _SHORTEST_LULL_S)
+    lost_s = lost_s[overlaps(lost_s[:, 0], lost_s[:, 1], merge_spans(noise_s))]
     spans = np.clip(merge_spans(np.concatenate([lost_s, empty_s, dead_s])), 0, duration_s)
     return np.asarray(spans[spans[:, 1] > spans[:, 0]])

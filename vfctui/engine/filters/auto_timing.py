@@ -68,7 +68,7 @@ class _Sinus:
             # A few deep breaths in a quiet recording must set their own measure.
             larger = np.maximum(wide, running_quantile(lengths, _BREATHS_BEATS))
             middles = at[(len(at) - len(changes)) // 2 :][: len(changes)]
-            return np.maximum(np.interp(every, middles, larger), _LEAST_SCATTER)
+            return np.asarray(np.maximum(np.interp(every, middles, larger), _LEAST_SCATTER))
 
         return cls(
             np.where(earlier >= 0, kept[earlier], usual),
@@ -92,7 +92,8 @@ def mistimed_beats(rr_ms: Floats, real: Mask, known: Mask, p_waves: Floats | Non
     usual P wave before each beat, if the ECG was seen. If it was not, a beat that is barely early
     but has a compensatory pause counts too, as a late ventricular one.
     """
-    sizes = np.where(real & ~touching(known), np.log(np.maximum(rr_ms, 1.0)), np.nan)
+    every = np.where(real, np.log(np.maximum(rr_ms, 1.0)), np.nan)
+    sizes = np.where(touching(known), np.nan, every)
     following = np.r_[sizes[1:], np.nan]
     # Beats early beyond doubt go first, or in bigeminy they would set the scatter.
     found = np.r_[False, np.minimum(np.r_[np.nan, sizes[:-1]], following) - sizes > _GROSS]
@@ -107,9 +108,10 @@ def mistimed_beats(rr_ms: Floats, real: Mask, known: Mask, p_waves: Floats | Non
         else:
             ends_mistimed |= _from_elsewhere(sizes, p_waves[1:], sinus)
             ends_mistimed |= _compensated(sizes, following, sinus, *_USUAL_SHAPE)
+        ends_mistimed |= known[:-1] & ~known[1:] & _second_of_a_pair(every, sinus)
         extra, split = _extra_beats(sizes, following, sinus)
         found = extra | np.r_[False, ends_mistimed & ~split]
-    return found
+    return np.asarray(found)
 
 
 def missed_beats(rr_ms: Floats, trusted: Mask) -> Mask:
@@ -154,6 +156,12 @@ def _from_elsewhere(sizes: Floats, p_waves: Floats, sinus: _Sinus) -> Mask:
     atrial = (early > _PREMATURE / 2) & (p_waves < _OTHER_P_WAVE)
     escape = (late > _PREMATURE) & (p_waves <= 0)
     return np.asarray((atrial | escape) & (np.maximum(early, late) > _UNUSUAL * sinus.scatter))
+
+
+def _second_of_a_pair(sizes: Floats, sinus: _Sinus) -> Mask:
+    """Short, and then a pause. A sinus beat is soon after an interpolated one too, but has none."""
+    pause = np.r_[sizes[1:], np.nan] - sinus.usual
+    return np.asarray((sinus.usual - sizes > _GROSS) & (pause > _PREMATURE))
 
 
 def _fast_runs(sizes: Floats, sinus: _Sinus) -> Mask:
