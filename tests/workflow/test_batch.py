@@ -244,12 +244,14 @@ def progress(fraction):
         print(*(child.pid for child in psutil.Process().children()), flush=True)
         os.kill(os.getpid(), signal.SIGKILL)
 
-journal._COMMIT_PERIOD_S = 0
+journal._COMMIT_PERIOD_S, run.program_stamp = 0, lambda: "one version"
 run.run_batch(run.Batch(["study"], pathlib.Path("out.csv"), jobs=1), progress)
 """
 
 
-def test_a_killed_run_resumes_and_leaves_no_worker(analysed):
+def test_a_killed_run_resumes_and_leaves_no_worker(analysed, monkeypatch):
+    # In a checkout, saving a source file between the two runs would rightly redo everything.
+    monkeypatch.setattr(run, "program_stamp", lambda: "one version")
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     killed = subprocess.run(
         [sys.executable, "-c", _KILLED_MIDWAY], capture_output=True, env=environment, check=False

@@ -57,7 +57,7 @@ async def serve():
         print("ready", flush=True)
         await asyncio.to_thread(sys.stdin.read)
 
-cluster.run_job = paced
+cluster.run_job, cluster.program_stamp = paced, lambda: "one version"
 asyncio.run(serve())
 """
 
@@ -66,6 +66,7 @@ asyncio.run(serve())
 def study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(cluster, "CONNECT_S", 120.0)  # the machine may be very busy
+    monkeypatch.setattr(cluster, "program_stamp", lambda: "one version")  # even if a file is saved
     for number in range(FILES):
         write_recording(Path(f"study/{number:02}.txt"), 700 + number)
 
