@@ -59,9 +59,12 @@ def neurokit_hrv(times_s: Floats, fs_hz: float) -> tuple[float, float]:
     return float(np.std(rr_ms, ddof=1)), float(np.sqrt(np.mean(np.diff(rr_ms) ** 2)))
 
 
-def f1_row(name: str, target: str, records: Sequence[Record]) -> list[str]:
-    scores = (scoring.f1_of(records, detector) for detector in DETECTORS.values())
-    return [f"beat F1 (%), {name}", target, *(f"{score:.2f}" for score in scores)]
+def f1_row(name: str, target: str, records: Sequence[Record], skip: str = "") -> list[str]:
+    cells = (
+        "" if peer == skip else f"{scoring.f1_of(records, detector):.2f}"
+        for peer, detector in DETECTORS.items()
+    )
+    return [f"beat F1 (%), {name}", target, *cells]
 
 
 def hands_free_rows(mitdb: Sequence[Record]) -> Iterator[list[str]]:
@@ -98,7 +101,7 @@ def rows(data: Path, stress: bool) -> Iterator[list[str]]:
     yield timing_row()
     if stress:
         for name, records in stressed_sets(mitdb, data / "nstdb"):
-            yield f1_row(name, "", records)
+            yield f1_row(name, "", records, skip="XQRS")  # it would take a quarter of an hour
 
 
 def main() -> None:

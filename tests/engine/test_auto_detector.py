@@ -322,3 +322,11 @@ def test_an_added_beat_of_another_shape_or_with_no_neighbours_snaps_to_its_peak(
 def test_a_beat_added_in_a_dead_stretch_stays_where_it_was_put(fault):
     signal = Signal.from_array(spoilt(60, 70, FAULTS[fault]), FS_HZ)
     assert snap_to_beat(signal, detect_auto(signal), 65.0) == 65.0
+
+
+def test_two_leads_whose_complexes_overflow_still_agree(data):
+    first, second = map(detect_auto, vfctui.read(data / "multisignal/v102s.hea").signals[:2])
+    nn = apply_filter(first, FilterSettings()).nn
+    other_ms = second.rr_ms[[second.nearest(time_s) - 1 for time_s in nn.times_s]]
+    assert len(nn) > 300
+    assert np.mean(np.abs(nn.rr_ms - other_ms) < 15) > 0.85  # a slip of one lobe is 30 ms

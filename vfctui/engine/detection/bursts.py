@@ -20,12 +20,12 @@ _HOP = 2  # samples between two readings of the energy
 _QUIET = 6  # the rank, among a row's 16 readings, that is still noise at 300 a minute
 _NOISE_ROWS = 9  # 2.3 s
 LEVEL_ROWS = 12  # 3 s, which hold a beat even at 25 a minute
-_LEVEL_SPANS = 9
-_TRUST = (0.5, 1.0, 1.0)
+_LEVEL_SPANS = 9  # 28 s
+_TRUST = (0.5, 1.0, 1.0)  # the low band holds P and T waves too
 _FLOOR = 0.01  # no band counts as cleaner than 20 dB
 _FAINTEST = 0.004  # of the usual energy: a sixteenth of the usual height
 _APART = 4  # readings, 64 ms: the lobes of one complex make one peak
-TINY = np.float32(1e-12)
+TINY = np.float32(1e-12)  # against a trace scaled to about one
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +80,9 @@ def _band_power(trace: Singles) -> Singles:
 def _band_kernels() -> Singles:
     """Log-Gabor filters in quadrature, each passing white noise at its own power."""
     frequencies_hz = np.fft.fftfreq(8 * ROW, 1 / RATE_HZ)
-    octaves = np.log(np.maximum(frequencies_hz, 1e-9) / np.array(BANDS_HZ)[:, None])
+    distances = np.log(np.maximum(frequencies_hz, 1e-9) / np.array(BANDS_HZ)[:, None])
     lags = np.arange(-ROW, 2 * ROW)[:, None] - np.arange(0, ROW, _HOP)
-    kernels = np.fft.ifft(np.exp(-0.5 * (octaves / _BAND_SD) ** 2))[:, lags]
+    kernels = np.fft.ifft(np.exp(-0.5 * (distances / _BAND_SD) ** 2))[:, lags]
     kernels *= np.cos(np.pi / 2 * np.minimum(np.abs(lags) / ROW, 1)) ** 2
     kernels /= np.linalg.norm(kernels, axis=1, keepdims=True)
     return np.array([kernels.real, kernels.imag], dtype=np.float32)

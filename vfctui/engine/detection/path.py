@@ -26,11 +26,10 @@ _PAUSE_COST = 1.5  # the most that a long interval costs
 _USUAL_BEATS = 31
 _SPREAD_LIMITS = (0.05, 0.4)
 _MEDIAN_TO_SD = 1.5
-_SPREAD_SHARE = 0.5
 _RESTING_S, _SLOW_SHARE = 0.7, 0.8
 _NO_RHYTHM = 5.0  # a spread so wide that no interval is on time
 
-_HOPELESS = -4.5  # log odds that no rhythm makes up for
+_HOPELESS = -3.5  # log odds that no rhythm makes up for
 _WEAK = -1.0
 _CERTAIN = 1.5  # above what the rhythm could gain by leaving the peak out
 _FORCED = 50.0
@@ -58,9 +57,7 @@ class Pace:
         if len(rr_s) < 3:
             return cls.rough(beats_s, peaks_s)
         usual_s = running_quantile(rr_s, _USUAL_BEATS)
-        spread = _MEDIAN_TO_SD * running_quantile(
-            np.abs(np.log(rr_s / usual_s)), _USUAL_BEATS, _SPREAD_SHARE
-        )
+        spread = _MEDIAN_TO_SD * running_quantile(np.abs(np.log(rr_s / usual_s)), _USUAL_BEATS)
         which = np.searchsorted(beats_s[1:-1], peaks_s)
         return cls(usual_s[which], np.clip(spread, *_SPREAD_LIMITS)[which])
 

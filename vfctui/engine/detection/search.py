@@ -6,6 +6,7 @@ import numpy as np
 
 from vfctui.engine.detection.bursts import TINY, find_peaks
 from vfctui.engine.detection.evidence import first_odds, weigh
+from vfctui.engine.detection.lobes import without_slips
 from vfctui.engine.detection.path import Pace, best_path
 from vfctui.engine.detection.templates import (
     BLOCK,
@@ -23,7 +24,7 @@ from vfctui.engine.detection.trace import Records, Singles, Stretch
 from vfctui.engine.model.arrays import Floats, Ints, Mask
 
 _ROUNDS = 2  # of learning the template and the rhythm from the beats so far
-_TALL = 0.5
+_TALL = 0.5  # log odds above which a peak may set the rough rate
 _SURE = 1.3  # log odds above which a beat may teach the rhythm
 _DISPUTE = 1.5  # how far the strict and the lax search move every peak's log odds
 _P_MIDDLE, _P_HALF = -21, 11  # samples: from 260 to 90 ms before the complex's middle
@@ -69,9 +70,8 @@ def search(stretch: Stretch) -> Search:
     if not len(chosen):
         templates = np.zeros((-(-len(trace) // BLOCK), 2 * HALF + 1), dtype=np.float32)
         return Search(np.zeros(0, dtype=FOUND), templates)
-    found = _measure(trace, peaks.at[chosen])
+    found = _measure(trace, peaks.at[chosen], evidence.over_noise[chosen])
     found.beats["odds"] = evidence.odds[chosen]
-    found.beats["over_noise"] = evidence.over_noise[chosen]
     found.beats["disputed"] = _disputed(times_s, evidence.odds, pace, chosen)
     return found
 
@@ -85,7 +85,7 @@ def _disputed(times_s: Floats, odds: Floats, pace: Pace, chosen: Ints) -> Mask:
     return disputed
 
 
-def _measure(trace: Singles, at: Ints) -> Search:
+def _measure(trace: Singles, at: Ints, over_noise: Singles) -> Search:
     templates = local_templates(trace, at)
     wide, usual = snippets(trace, at, HALF + REACH), templates[at // BLOCK]
     shift = align(wide, usual)
@@ -93,10 +93,11 @@ def _measure(trace: Singles, at: Ints) -> Search:
     beats = np.zeros(len(at), dtype=FOUND)
     beats["block"], beats["at"], beats["apex"] = at // BLOCK, at + shift, at + apex(wide)
     beats["height"] = np.abs(wide[:, HALF:-HALF]).max(axis=1)
-    beats["likeness"] = likeness(shapes, usual)
+    beats["likeness"], beats["over_noise"] = likeness(shapes, usual), over_noise
     left, whole = (np.linalg.norm(slopes(part), axis=1) for part in (shapes - usual, usual))
     beats["misfit"] = left / (whole + TINY)
-    beats["p_wave"] = _p_waves(trace, at + shift)
+    beats["at"] = without_slips(trace, beats)
+    beats["p_wave"] = _p_waves(trace, beats["at"])
     return Search(beats, templates)
 
 

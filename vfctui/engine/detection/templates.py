@@ -1,5 +1,7 @@
 """The recording's own usual complex, and how each beat lines up with it."""
 
+import math
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -14,12 +16,13 @@ _EXEMPLARS = 64  # beats behind each template
 _CORE_HALF = 14  # the QRS complex lies within 110 ms of its middle
 _EARLY = 0.85  # of the next interval
 _EARLY_VOTE = 0.3
+_AVERAGED = 0.4  # the share of the exemplars, those that fit best, in the mean
+_REFINEMENTS = 2
 _FFT_SIZE = 64
 _BEYOND = 64  # samples past either end of the trace at which a snippet may be centred
 
-CORE = np.cos(np.pi / 2 * np.minimum(np.abs(np.arange(-HALF, HALF + 1)) / _CORE_HALF, 1)).astype(
-    np.float32
-)
+_FROM_MIDDLE = np.minimum(np.abs(np.arange(-HALF, HALF + 1, dtype=np.float32)) / _CORE_HALF, 1)
+CORE: Singles = np.cos(np.pi / 2 * _FROM_MIDDLE)  # a window on the QRS complex
 
 
 def snippets(trace: Singles, at: Ints, half: int = HALF) -> Singles:
@@ -49,28 +52,28 @@ def local_templates(trace: Singles, at: Ints) -> Singles:
     first = np.searchsorted(at, blocks * BLOCK + BLOCK // 2) - count // 2
     members = np.clip(first, 0, len(at) - count)[:, None] + np.arange(count)
     gaps = np.diff(at)
-    votes = np.ones(len(at), dtype=np.float32)
-    votes[1:-1][gaps[:-1] < _EARLY * gaps[1:]] = _EARLY_VOTE
+    early = np.r_[False, gaps[:-1] < _EARLY * gaps[1:], False]
+    votes = np.where(early[members], _EARLY_VOTE, 1).astype(np.float32)
     wide = snippets(trace, at, HALF + REACH)
-    shapes = unit(slopes(wide[:, REACH:-REACH]) * CORE)[members]
-    kinship = np.maximum(shapes @ shapes.transpose(0, 2, 1), 0)
-    kinship *= kinship
-    support = np.einsum("bij,bij,bj->bi", kinship, kinship, votes[members]) * votes[members]
-    templates = wide[members[blocks, support.argmax(axis=1)], REACH:-REACH]
-    steep = unit(slopes(wide))[members]
-    for _ in range(2):
-        fit = steep @ shifted(slopes(templates) * CORE**2)
+    windows, steep = sliding_window_view(wide, 2 * HALF + 1, axis=1), unit(slopes(wide))[members]
+    seeds = _most_central(unit(slopes(windows[:, REACH]) * CORE)[members], votes)
+    templates = windows[members[blocks, seeds], REACH]
+    for _ in range(_REFINEMENTS):
+        fit = steep @ _at_every_lag(slopes(templates) * CORE**2)
         lags = fit.argmax(axis=-1)
-        closest = np.argsort(
-            -np.take_along_axis(fit, lags[..., None], -1)[..., 0] * votes[members], axis=1
-        )
-        best = blocks[:, None], closest[:, : max(1, 2 * count // 5)]
-        aligned = sliding_window_view(wide, 2 * HALF + 1, axis=1)[members[best], lags[best]]
-        templates = aligned.mean(axis=1)
+        order = np.argsort(-votes * np.take_along_axis(fit, lags[..., None], -1)[..., 0], axis=1)
+        best = blocks[:, None], order[:, : math.ceil(_AVERAGED * count)]
+        templates = windows[members[best], lags[best]].mean(axis=1)
     return np.asarray(templates)
 
 
-def shifted(kernels: Singles) -> Singles:
+def _most_central(shapes: Singles, votes: Singles) -> Ints:
+    """In each group of unit shapes, the one that most of the others closely resemble."""
+    kinship = np.maximum(shapes @ shapes.transpose(0, 2, 1), 0) ** 2
+    return np.asarray((np.einsum("bij,bij,bj->bi", kinship, kinship, votes) * votes).argmax(axis=1))
+
+
+def _at_every_lag(kernels: Singles) -> Singles:
     """For each kernel, a matrix whose columns are its copies at every lag within reach."""
     padded = np.pad(kernels, ((0, 0), (2 * REACH, 2 * REACH)))
     return sliding_window_view(padded, 2 * REACH + 1, axis=1)[..., ::-1].copy()
