@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -100,7 +101,7 @@ def test_a_line_in_ecg_gives_back_every_interval_within_a_millisecond(card, star
             break
     for path, (status, output, errors) in zip(recorders, ends, strict=True):
         assert (status, "RMSSD" in output) == (0, True), errors
-        assert "bpm  signal good" in errors
+        assert re.search(r"HR +[78]\d bpm  signal", errors)
         assert vfctui.analyze(path).nn.rr_ms == pytest.approx(truth.beats.rr_ms, abs=1)
     assert read_wav(wav)[1] == 1000
 

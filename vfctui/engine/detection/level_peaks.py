@@ -8,7 +8,7 @@ from vfctui.engine.model.arrays import Floats, Ints, Mask, true_runs
 PEAK_REACH_S = 0.15
 
 _SAME_COMPLEX_S = 0.04  # hum or a notched R wave splits an excursion into parts this close
-_SUMMIT_SD_S = 0.008  # smooths 50 Hz to 4 % and keeps the QRS complex
+_SUMMIT_SD_S = 0.010  # smooths 50 Hz to under 1 % and keeps the QRS complex
 _SUMMIT_SEARCH_S = 0.02
 _KERNEL_REACH_SD = 4
 
