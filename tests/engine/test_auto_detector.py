@@ -10,6 +10,7 @@ from hypothesis.extra.numpy import arrays
 from scipy.signal import butter, lfilter
 
 import vfctui
+from benchmarks.scoring import match
 from vfctui.engine.detection.auto import detect_auto
 from vfctui.engine.detection.detect import detect, heartbeat_score
 from vfctui.engine.detection.snap import snap_to_beat
@@ -196,6 +197,20 @@ def test_loud_noise_is_unusable(sd_mv, start_s, end_s):
 def test_a_clipped_stretch_is_unusable():
     swing = np.where((TIMES_S > 60) & (TIMES_S < 80), 6 * np.sin(2 * np.pi * 0.4 * TIMES_S), 0)
     assert_left_out(beats_of(np.clip(PLAIN.ecg.read() + swing, -2, 2)), 60, 80)
+
+
+def test_a_calibration_square_wave_has_no_beats():
+    beats = beats_of(spoilt(0, 100, lambda rng, size: np.arange(size) // 63 % 2 - 0.5))
+    assert not len(beats.take(beats.span(0, 99.5)))
+    assert_left_out(beats, 0, 100)
+
+
+def test_a_holter_gives_the_beats_that_its_recorder_found(data):
+    rows = (data / "formats/holter-ishne-beats.txt").read_text().splitlines()
+    true_s = np.array([float(row.split()[0]) for row in rows if row.split()[1:] == ["N"]])
+    found_s = detect_auto(vfctui.read(data / "formats/holter-ishne.ecg").signal).times_s
+    assert len(match(true_s, found_s)) == len(true_s) == 4767
+    assert len(found_s) <= 4767 * 1.002  # the recorder lists only the normal ones
 
 
 def test_clipping_the_top_of_every_beat_loses_nothing():

@@ -17,6 +17,7 @@ from vfctui.engine.detection.search import search
 from vfctui.engine.detection.templates import BLOCK
 from vfctui.engine.detection.trace import LOWEST_FS_HZ, ROW, Records, Singles, Trace
 from vfctui.engine.detection.unusable import (
+    calibration_spans,
     clipped_rows,
     dead_spans,
     noisy_beats,
@@ -32,7 +33,8 @@ _BLOCK_ROWS = BLOCK // ROW
 _CHUNK_BLOCKS = 80  # 33 minutes
 _MARGIN_BLOCKS = 5  # 2 minutes
 _MOST_THREADS = 4  # each holds a chunk in memory
-_CUT_OFF_S = 0.05  # a complex this near either end of the recording is not whole
+_ROOM_S = 0.05  # half a complex: nearer than this to an end of the recording, it is not whole
+_SOUND = 0.4  # a misfit that noise seldom gets under
 _RECOGNISABLE = 0.8  # correlation with the template
 _FAINT = 0.15  # of the usual height
 
@@ -56,28 +58,42 @@ def detect_auto(
     trace = Trace(signal)
     survey = _survey(trace, chunk_blocks, progress)
     found, dead_s = _in_live_signal(survey, trace)
+    found = _on_one_point(found, survey.templates, trace)
     noisy = noisy_beats(found["at"] / trace.fs_hz, found)
     if only_noise(found, noisy):
         return nothing
     # With a lead off, the search ends up among peaks far too small to be this heart's.
-    usual = np.median(found["height"][~noisy | noisy.all()])
-    real = ~noisy | (found["height"] > _FAINT * usual)
+    real = ~noisy | (found["height"] > _FAINT * np.median(found["height"][~noisy | noisy.all()]))
     found, noisy = found[real], noisy[real]
-    sound = np.bincount(found["block"][~noisy], minlength=len(survey.templates)) > 0
-    at = found["at"] + fiducial_offsets(survey.templates, sound)[found["block"]]
-    odd = other_shapes(at / trace.fs_hz, found)
-    times_s = np.where(odd, found["apex"], at) / trace.fs_hz
+    odd = other_shapes(found["at"] / trace.fs_hz, found)
+    times_s = np.where(odd, found["apex"], found["at"]) / trace.fs_hz
     return label(times_s, found, odd, unusable_spans(times_s, noisy, dead_s, signal.duration_s))
 
 
+def _on_one_point(found: Records, templates: Singles, trace: Trace) -> Records:
+    """The whole beats, moved to the recording's fiducial point.
+
+    Two peaks may thereby land on one complex, and then the first stays. Whether a beat is timed
+    there or at its apex, the beats are in order.
+    """
+    sound = np.bincount(found["block"][found["misfit"] < _SOUND], minlength=len(templates)) > 0
+    found["at"] += fiducial_offsets(templates, sound)[found["block"]]
+    earliest_s, latest_s = np.sort([found["at"], found["apex"]], axis=0) / trace.fs_hz
+    before_s = np.maximum.accumulate(np.r_[0.0, latest_s])[:-1]
+    return found[(earliest_s > before_s + _ROOM_S) & (latest_s < trace.signal.duration_s - _ROOM_S)]
+
+
 def _in_live_signal(survey: _Survey, trace: Trace) -> tuple[Records, Floats]:
-    """The beats, less the steps at the edges of the dead stretches; and those stretches."""
+    """The beats, less the steps in and around the dead stretches; and those stretches."""
     times_s = survey.beats["at"] / trace.fs_hz
-    spans_s = [true_runs(rows).astype(np.float64) * trace.row_s for rows in survey.faults.T]
-    dead_s = dead_spans(times_s, *spans_s)
+    missing_s, flat_s, clipped_s = (
+        true_runs(rows).astype(np.float64) * trace.row_s for rows in survey.faults.T
+    )
+    dead_s = dead_spans(times_s, missing_s, flat_s, clipped_s)
     step = overlaps(times_s, times_s, dead_s) & (survey.beats["likeness"] < _RECOGNISABLE)
-    whole = (times_s > _CUT_OFF_S) & (times_s < trace.signal.duration_s - _CUT_OFF_S)
-    return survey.beats[whole & ~step], dead_s
+    calibrating = overlaps(dead_s[:, 0], dead_s[:, 1], calibration_spans(clipped_s))
+    step |= overlaps(times_s, times_s, dead_s[calibrating])
+    return survey.beats[~step], dead_s
 
 
 def _survey(trace: Trace, chunk_blocks: int, progress: Progress) -> _Survey:

@@ -7,9 +7,10 @@ from vfctui.engine.model.arrays import Floats, Mask, merge_spans, overlaps, true
 from vfctui.engine.running import running_quantile
 
 _BASELINE_ROWS = 121  # half a minute
-_EXTREME_ROWS = 17  # four seconds
+_EXTREME_ROWS = 13  # over three seconds
 _OFF_BASELINE = 0.25  # of the signal's range
 _EDGE_S = 0.25  # the step into or out of a dead stretch can pass for a beat
+_CALIBRATION_S = 10.0
 _LONGEST_S = 3.0  # without a beat: the 2.4 s of 25 a minute, and a quarter more
 _HIDES_A_BEAT = 1.5  # times the usual interval
 _OWN_S = 0.15  # either side of a beat
@@ -29,16 +30,22 @@ _SHORTEST_LULL_S = 8.0
 
 
 def clipped_rows(raw: Records) -> Mask:
-    """Rows that rest on the highest or lowest value for seconds around, far from the baseline."""
+    """Rows that rest, far from the baseline, on an extreme of the seconds before or after."""
     plateau = raw["plateau"]
     if np.isnan(plateau).all():
         return np.zeros(len(raw), dtype=bool)
-    low = running_quantile(raw["low"], _EXTREME_ROWS, 0)
-    high = running_quantile(raw["high"], _EXTREME_ROWS, 1)
+    reach = _EXTREME_ROWS // 2
+    sides = np.clip(np.arange(len(raw)) + np.array([[-reach], [reach]]), 0, len(raw) - 1)
+    low = running_quantile(raw["low"], _EXTREME_ROWS, 0)[sides]
+    high = running_quantile(raw["high"], _EXTREME_ROWS, 1)[sides]
     away = np.abs(plateau - running_quantile(raw["mean"], _BASELINE_ROWS))
-    return np.asarray(
-        ((plateau == low) | (plateau == high)) & (away > _OFF_BASELINE * (high - low))
-    )
+    extreme = ((plateau == low) | (plateau == high)).any(axis=0)
+    return np.asarray(extreme & (away > _OFF_BASELINE * (high - low).max(axis=0)))
+
+
+def calibration_spans(clipped_s: Floats) -> Floats:
+    """Where the signal only jumps from rail to rail, as a Holter's opening square wave does."""
+    return np.asarray(clipped_s[np.diff(clipped_s).ravel() > _CALIBRATION_S])
 
 
 def dead_spans(times_s: Floats, missing_s: Floats, flat_s: Floats, clipped_s: Floats) -> Floats:
@@ -53,7 +60,7 @@ def dead_spans(times_s: Floats, missing_s: Floats, flat_s: Floats, clipped_s: Fl
     long = rr_s > _HIDES_A_BEAT * running_quantile(rr_s, _JUDGED_BEATS)
     hiding = np.column_stack([times_s[:-1], times_s[1:]])[long]
     if overlaps(times_s[:-1], times_s[1:], clipped_s).mean() > 0.5:
-        clipped_s = clipped_s[:0]
+        clipped_s = calibration_spans(clipped_s)
     empty = np.diff(flat_s).ravel() > _LONGEST_S
     flat_s = flat_s[empty | overlaps(flat_s[:, 0], flat_s[:, 1], hiding)]
     return merge_spans(
