@@ -80,7 +80,8 @@ def _on_one_point(found: Records, templates: Singles, trace: Trace) -> Records:
     found["at"] += fiducial_offsets(templates, sound)[found["block"]]
     earliest_s, latest_s = np.sort([found["at"], found["apex"]], axis=0) / trace.fs_hz
     before_s = np.maximum.accumulate(np.r_[0.0, latest_s])[:-1]
-    return found[(earliest_s > before_s + _ROOM_S) & (latest_s < trace.signal.duration_s - _ROOM_S)]
+    whole = (earliest_s > before_s + _ROOM_S) & (latest_s < trace.signal.duration_s - _ROOM_S)
+    return np.asarray(found[whole])
 
 
 def _in_live_signal(survey: _Survey, trace: Trace) -> tuple[Records, Floats]:

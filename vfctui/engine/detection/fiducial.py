@@ -7,20 +7,23 @@ from vfctui.engine.detection.trace import Singles
 from vfctui.engine.model.arrays import Floats, Mask
 
 _SAMPLED = 48  # templates among which the most typical is sought
-_SAME_SHAPE = 0.8  # correlation of two successive templates
+_SAME_SHAPE = 0.8  # correlation of two templates
 _SLEW = 0.05  # samples, 0.4 ms: the most that the point may slip from one block to the next
 
 
 def fiducial_offsets(templates: Singles, sound: Mask) -> Floats:
     """How many samples from the middle of each block's template its beats are timed.
 
-    That is where the largest deflection of the most typical ``sound`` template falls. When two
-    lobes are about equal, that place can jump from block to block, and each jump would spoil an
-    interval. So the point is handed from each template to the next, and only drifts to that place.
+    That is where the largest deflection of the most typical ``sound`` template falls, or its own
+    if it is of another shape. When two lobes are about equal, that place can jump from block to
+    block, and each jump would spoil an interval. So the point is handed from each template to the
+    next, and only drifts to that place.
     """
     wide = np.pad(templates, ((0, 0), (REACH, REACH)))
-    typical = _most_typical(wide[sound] if sound.any() else wide)
-    aims = align(wide, np.broadcast_to(typical, templates.shape)) + apex(typical[None])
+    typical = _most_typical(wide[sound] if sound.any() else wide)[None]
+    shifts = align(wide, np.broadcast_to(typical, templates.shape))
+    akin = likeness(moved(wide, shifts), typical) > _SAME_SHAPE
+    aims = np.where(akin, shifts + apex(typical), apex(templates))
     steps = align(wide[1:], templates[:-1])
     linked = likeness(moved(wide[1:], steps), templates[:-1]) > _SAME_SHAPE
     offsets = aims.tolist()
