@@ -8,7 +8,7 @@ from vfctui.engine.model.notes import Subject
 from vfctui.engine.model.series import Status
 from vfctui.engine.model.signal import Gap, Signal
 from vfctui.engine.model.text import format_clock, format_number, parse_clock, printable
-from vfctui.engine.settings.filtering import FilterSettings
+from vfctui.engine.settings.filtering import FILTERS, FilterSettings
 from vfctui.engine.simulator import Simulation
 from vfctui.errors import UsageError
 
@@ -40,10 +40,10 @@ def test_whole_samples_give_exact_differences_late_in_a_day():
     assert apply_filter(Beats.at(samples / 360), NONE).nn.differences_ms.tolist() == [50, -50]
 
 
-@pytest.mark.parametrize("method", ["auto", "malik", "machado-delete"])
+@pytest.mark.parametrize("method", [name for name in FILTERS if name != "none"])
 def test_a_beat_that_a_person_confirmed_keeps_its_intervals(method):
     beats = Beats.from_intervals([800] * 20 + [500, 1100] + [800] * 20)
-    assert apply_filter(beats, FilterSettings(method)).count(Status.REMOVED) >= 2
+    assert apply_filter(beats, FilterSettings(method)).status[20] != Status.KEPT
     beats.flags[21] = Flag.CONFIRMED
     assert apply_filter(beats, FilterSettings(method)).status[20:22].tolist() == [Status.KEPT] * 2
 

@@ -53,7 +53,7 @@ async def test_what_is_marked_live_with_hand_settings_is_what_review_opens(tmp_p
     async with acquiring(out) as ui:
         await shows(ui, "PREVIEW(?s:.*)▼(?s:.*)level .* auto")
         assert not out.exists()
-        await ui.press("u")
+        await ui.press("w")
         await ui.type("[bold]S1")
         await ui.press("enter", "n", "r")
         await shows(ui, r"REC \d:\d\d +out.wav +subject \[bold\]S1")

@@ -245,9 +245,11 @@ async def test_segments_come_from_the_cursor_a_protocol_or_the_cleanest_stretch(
 
 async def test_intervals_and_a_stretch_of_ecg_are_exported(wav):
     async with running(wav) as driver:
-        await driver.press("E", "t", "enter", "E", "w")
+        await driver.press("E", "t", "enter")
+        assert "other programs will join" in driver.text
+        await driver.press("enter", "E", "w")
         await fill(driver, "part.wav", "10", "14")
-        await driver.press("E", "w")
+        await driver.press("enter", "E", "w")
         await fill(driver, "a.wav")
         await driver.press("y")
         assert "Cannot save" in driver.text

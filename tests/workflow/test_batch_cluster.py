@@ -144,5 +144,5 @@ def test_a_scheduler_that_does_not_answer_is_one_line(cli, monkeypatch):
 
 def test_without_dask_it_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(UsageError, match=r"vfctui\[dask\]"):
+    with pytest.raises(UsageError, match=r"pip install 'dask\[distributed\]'"):
         run_batch(Batch(["study"], OUT, scheduler="unused"))

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from vfctui import __version__
 from vfctui.cli.output import prepare_streams, say, silence_output
@@ -33,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     prepare_streams()
     try:
-        status = _run(list(sys.argv[1:] if argv is None else argv))
+        status = _run(sys.argv[1:] if argv is None else argv)
         sys.stdout.flush()
     except VfctuiError as error:
         say(f"vfctui: {error}")
@@ -55,9 +56,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _run(words: list[str]) -> int:
+def parse(words: Sequence[str]) -> tuple[ModuleType, argparse.Namespace]:
+    """The command's module and its arguments. Help and wrong usage raise SystemExit."""
     if words and words[0] in COMMANDS:
-        name = words.pop(0)
+        name, *words = words
         parser = argparse.ArgumentParser(
             f"vfctui {name}", description=COMMANDS[name], allow_abbrev=False
         )
@@ -65,8 +67,12 @@ def _run(words: list[str]) -> int:
         name, parser = "browse", _top_parser()
     command = import_module(f"vfctui.cli.{name}")
     command.add_arguments(parser)
+    return command, parser.parse_args(words)
+
+
+def _run(words: Sequence[str]) -> int:
     try:
-        arguments = parser.parse_args(words)
+        command, arguments = parse(words)
     except SystemExit as stop:
         return int(stop.code or 0)
     return int(command.run(arguments))

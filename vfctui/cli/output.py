@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.text import ascii_twin, printable
@@ -20,6 +21,9 @@ _BAR_PERIOD_S = 0.1
 
 def prepare_streams() -> None:
     """Where the locale lacks a character, print its ASCII twin rather than fail."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # started with the descriptor closed
+            setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115 - for the whole run
     codecs.register_error("ascii_twin", _substitute)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -26,7 +26,7 @@ def read_workbook(source: Source) -> tuple[str, tuple[str, ...]]:
         import openpyxl
     except ImportError:
         raise InputError(
-            "workbooks need an extra: pip install 'vfctui[xlsx]', or save the sheet as CSV"
+            "workbooks need the xlsx extra (pip install openpyxl defusedxml); or save as CSV"
         ) from None
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions it drops

@@ -10,6 +10,16 @@ from textual.command import DiscoveryHit, Hit, Hits, Provider
 from textual.dom import DOMNode
 from textual.screen import Screen
 
+_KEY_NAMES = {"enter": "enter", "backspace": "bksp"}  # their usual symbols have no ASCII form
+
+
+def binding(
+    screen: str, keys: str, action: str, name: str, meaning: str, label: str = ""
+) -> Binding:
+    """A key that users remap as ``screen.name``. With a ``label``, it shows in the bottom line."""
+    shown = bool(label)
+    return Binding(keys, action, label or meaning, shown, id=f"{screen}.{name}", tooltip=meaning)
+
 
 @dataclass(frozen=True)
 class Shortcut:
@@ -27,13 +37,13 @@ class Shortcut:
 def shortcuts(screen: Screen[Any]) -> list[Shortcut]:
     """The enabled bindings that have an id or are shown; the screen's come before the app's."""
     found: dict[tuple[int, str], Shortcut] = {}
-    for owner, binding, enabled, _ in screen.active_bindings.values():
-        if enabled and binding.description and (binding.id or binding.show):
-            action = (id(owner), binding.action)
+    for owner, bound, enabled, _ in screen.active_bindings.values():
+        if enabled and bound.description and (bound.id or bound.show):
+            action = (id(owner), bound.action)
             before = found[action].keys if action in found else ()
-            key = binding.key_display or screen.app.get_key_display(binding)
+            key = _KEY_NAMES.get(bound.key) or screen.app.get_key_display(bound)
             keys = tuple(dict.fromkeys((*before, key)))
-            found[action] = Shortcut(keys, found[action].binding if before else binding, owner)
+            found[action] = Shortcut(keys, found[action].binding if before else bound, owner)
     return sorted(found.values(), key=lambda shortcut: shortcut.owner is screen.app)
 
 

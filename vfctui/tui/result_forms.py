@@ -1,7 +1,6 @@
 """The forms of the Indices and Charts screens."""
 
 import math
-from pathlib import Path
 
 from vfctui.engine.model.figure import Axis, Figure
 from vfctui.engine.model.text import format_clock, parse_clock
@@ -37,15 +36,6 @@ def range_form(figure: Figure, view: View) -> FormDialog[View]:
         for side, limit in (("from", chosen.low), ("to", chosen.high))
     ]
     return FormDialog("Axis ranges", fields, parse, "An empty field follows the data.")
-
-
-def typed_path(text: str) -> Path:
-    if not text:
-        raise UsageError("type a file's name")
-    try:
-        return Path(text).expanduser()
-    except RuntimeError:  # ~ and a name that is no user's
-        return Path(text)
 
 
 def _clock_text(seconds: float) -> str:

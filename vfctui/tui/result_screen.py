@@ -1,16 +1,6 @@
 """What the Indices and Charts screens have in common."""
 
-from textual.binding import Binding
-
 from vfctui.tui.screen import BaseScreen
-
-
-def binding(
-    screen: str, keys: str, action: str, name: str, meaning: str, label: str = ""
-) -> Binding:
-    """With a ``label``, the key shows in the bottom line."""
-    shown = bool(label)
-    return Binding(keys, action, label or meaning, shown, id=f"{screen}.{name}", tooltip=meaning)
 
 
 class ResultScreen(BaseScreen):

@@ -8,8 +8,7 @@ from vfctui.engine.model.figure import Axis, Figure
 from vfctui.engine.model.progress import Progress
 from vfctui.engine.model.scale import Scale
 from vfctui.engine.model.scene import fit_scales
-from vfctui.errors import VfctuiError, about_file
-from vfctui.formats.registry import is_recording
+from vfctui.errors import VfctuiError
 from vfctui.workflow.analysis import Analysis, analyse
 from vfctui.workflow.charts import KINDS, chart, on_same_scales
 from vfctui.workflow.document import open_document
@@ -143,17 +142,6 @@ def _name(analysis: Analysis, first: Analysis) -> str:
 def _methods(analysis: Analysis) -> dict[str, object]:
     settings = analysis.settings.to_dict()
     return {name: values for name, values in settings.items() if name not in _OF_EACH_FILE}
-
-
-def recordings_in(folder: Path, progress: Progress) -> list[Path]:
-    with about_file(folder):
-        paths = sorted(folder.iterdir(), key=lambda path: path.name.lower())
-    found = []
-    for done, path in enumerate(paths):
-        progress(done / len(paths))
-        if path.is_file() and is_recording(path):
-            found.append(path)
-    return found
 
 
 def open_alongside(path: Path, options: Options, progress: Progress) -> tuple[Analysis, ...]:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from vfctui.engine.figures import course, distribution, dynamics, spectral
-from vfctui.engine.filters.apply import apply_filter
 from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.engine.model.catalogue_coupling import COHERENCE_PAIRS
 from vfctui.engine.model.figure import Axis, Figure
@@ -96,11 +95,7 @@ def _shared(axes: list[Axis], limits: list[tuple[float, float]]) -> list[Axis]:
 
 
 def _dfa(analysis: Analysis) -> Figure:
-    """Drawn from the same intervals as the exponents: a named segment never takes them all."""
-    settings = analysis.settings
-    if analysis.segment.name or not settings.dfa.whole_recording:
-        return dynamics.dfa_figure(analysis.nn, settings)
-    figure = dynamics.dfa_figure(
-        apply_filter(analysis.document.beats, settings.filter).nn, settings
-    )
+    if analysis.whole_for_dfa is None:
+        return dynamics.dfa_figure(analysis.nn, analysis.settings)
+    figure = dynamics.dfa_figure(analysis.whole_for_dfa, analysis.settings)
     return replace(figure, title="DFA of the whole recording")

@@ -14,8 +14,7 @@ from vfctui.workflow.document import Document
 from vfctui.workflow.segments import named_segments
 from vfctui.workflow.summary import analysis_text, windows_text
 from vfctui.workflow.tables import csv_lines, wrap
-
-_WINDOW_KEYS = ("mean_hr", "sdnn", "rmssd", "lf", "hf", "lf_hf")  # what fits in 80 columns
+from vfctui.workflow.windows import USUAL_KEYS, Window, windows_table
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def printout(
     """The text, and the notices that go with it."""
     keys = request.keys
     if request.window_s is not None and request.form == "table":
-        keys = keys or _WINDOW_KEYS
+        keys = keys or USUAL_KEYS
     whole = analyse(document, keys=keys)
     parts = [analyse(document, segment, keys) for segment in named_segments(document)]
     windows = None
@@ -59,7 +58,8 @@ def printout(
         text = "".join(results_csv(windows or parts or [whole], keys, request.decimal_comma))
     else:
         if windows:
-            text = windows_text(document, windows, keys or (), request.width)
+            table = windows_table([Window.of(each, keys or ()) for each in windows], keys or ())
+            text = windows_text(document, table, request.width)
         else:
             text = analysis_text(parts or [whole], keys, request.width)
         if request.methods:

@@ -1,22 +1,17 @@
 """Short digests that change whenever a recording's results might."""
 
 import hashlib
-from collections.abc import Iterator
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import vfctui
 from vfctui.engine.settings import shapes_results
-from vfctui.errors import InputError
 from vfctui.formats.protocol import read_protocol
+from vfctui.formats.registry import files_of
 from vfctui.formats.sidecar import sidecar_path
-from vfctui.formats.signals.wfdb_header import file_beside, is_header, parse_header
-from vfctui.formats.text import decode
 from vfctui.workflow.options import Options
 
 _HEAD_BYTES = 1 << 16
-_HEADER_BYTES = 1 << 22  # holds the header of a record with very many segments
 
 
 def digest(*parts: object) -> str:
@@ -49,36 +44,20 @@ def recording_stamp(path: Path) -> str:
     Each counts by its size, its two times of change and its first bytes: hashing a whole archive
     would take as long as analysing it.
     """
-    return digest(*map(_file_stamp, (path, sidecar_path(path), *_companions(path))))
+    return digest(*map(_file_stamp, (*files_of(path), sidecar_path(path))))
 
 
 def _file_stamp(path: Path) -> tuple[object, ...]:
     try:
         status = path.stat()
-        head = hashlib.sha256(_head(path, _HEAD_BYTES)).hexdigest()
+        head = hashlib.sha256(_head(path)).hexdigest()
     except OSError as error:
         return (error.errno,)
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns, head
 
 
-def _head(path: Path, size: int) -> bytes:
+def _head(path: Path) -> bytes:
     if not path.is_file():
         return b""  # opening a pipe would wait for ever
     with path.open("rb") as file:
-        return file.read(size)
-
-
-def _companions(path: Path, is_segment: bool = False) -> Iterator[Path]:
-    if not is_segment:
-        yield path.with_suffix(".hea")  # it gives an annotation file its rate
-    with suppress(OSError, InputError):  # reading the recording will say what is wrong
-        if not is_header(decode(_head(path, 2048))):
-            return
-        header = parse_header(decode(_head(path, _HEADER_BYTES)))
-        names = [line.file for line in header.signals]
-        names += [] if is_segment else [f"{name}.hea" for name, _ in header.segments]
-        for name in dict.fromkeys(names):
-            with suppress(InputError):
-                part = file_beside(path, name)
-                yield part
-                yield from _companions(part, True) if header.segments else ()
+        return file.read(_HEAD_BYTES)

@@ -1,11 +1,11 @@
 """An analysis in words and as a readable table."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
 
 from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.engine.model.recording import KIND_NAMES
-from vfctui.engine.model.table import Cell, Table
+from vfctui.engine.model.table import Table
 from vfctui.engine.model.text import format_clock, format_number, plural, printable
 from vfctui.workflow.analysis import Analysis
 from vfctui.workflow.document import Document
@@ -55,19 +55,7 @@ def analysis_text(
     return "\n".join(lines) + "\n"
 
 
-def windows_text(
-    document: Document, windows: Iterable[Analysis], keys: Sequence[str], width: int = 80
-) -> str:
-    rows: list[tuple[Cell, ...]] = []
-    units = {}
-    for window in windows:
-        units = {key: window.indices[key].unit for key in keys}
-        quality = window.quality
-        values = (window.indices[key].value for key in keys)
-        edited = round(quality.edited_percent, 1)
-        rows.append((format_clock(window.segment.start_s), *values, edited, quality.acceptable))
-    note = ", ".join(f"{key} in {unit}" for key, unit in units.items() if unit)
-    table = Table("", ("start", *keys, "% edited", "acceptable"), tuple(rows), (note,))
+def windows_text(document: Document, table: Table, width: int = 80) -> str:
     return "\n".join([*_heading(document, width), "", table_to_text(table, width)])
 
 

@@ -14,7 +14,7 @@ from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.results import IndexValue, Quality
 from vfctui.engine.model.table import Table
 from vfctui.engine.model.text import format_clock
-from vfctui.workflow.analysis import analyse_windows
+from vfctui.workflow.analysis import Analysis, analyse_windows
 from vfctui.workflow.document import Document
 from vfctui.workflow.segments import MIN_WINDOW_S, STANDARD_S
 
@@ -30,6 +30,10 @@ class Window:
     quality: Quality
     indices: dict[str, IndexValue]
 
+    @classmethod
+    def of(cls, analysis: Analysis, keys: Collection[str]) -> "Window":
+        return cls(analysis.segment, analysis.quality, {key: analysis.indices[key] for key in keys})
+
 
 def usual_spacing(duration_s: float) -> tuple[float, float]:
     """A window and a step that show a trend in a stretch of this length."""
@@ -44,10 +48,8 @@ def measure_windows(
     keys: Collection[str],
     progress: Progress = no_progress,
 ) -> list[Window]:
-    return [
-        Window(analysis.segment, analysis.quality, {key: analysis.indices[key] for key in keys})
-        for analysis in analyse_windows(document, window_s, step_s, keys, progress)
-    ]
+    analyses = analyse_windows(document, window_s, step_s, keys, progress)
+    return [Window.of(analysis, keys) for analysis in analyses]
 
 
 def trend_figure(windows: Sequence[Window], key: str) -> Figure:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vfctui.engine.indices.family import Values, absent, lasts, ratio
-from vfctui.engine.indices.spectral import MINIMUM_S
+from vfctui.engine.indices.family import Values, lasts
+from vfctui.engine.indices.spectral import MINIMUM_S, balance, band_edges
 from vfctui.engine.model.arrays import Floats
 from vfctui.engine.model.results import Spectrum
 from vfctui.engine.settings import Settings
@@ -20,25 +20,20 @@ def band_powers(
     """The mean spectrum of the stretches of a series, and its indices by the end of their keys."""
     counts = [int(np.count_nonzero(~np.isnan(part))) for part in parts]
     known_s = sum(counts) / STANDARD_RATE_HZ
-    spectrum = None
+    edges_hz, spectrum = band_edges(settings), None
     if lasts(known_s, MINIMUM_S["hf"]):
         spectrum = _mean_spectrum(parts, counts, unit, settings)
 
-    def power(band: str, edges_hz: tuple[float, float] | None) -> float | str:
-        if edges_hz is None:
+    def power(band: str) -> float | str:
+        if band not in edges_hz:
             return "no VLF band is set"
         if spectrum is None or not lasts(known_s, MINIMUM_S[band]):
             return f"needs at least {MINIMUM_S[band]:g} s of clear signal"
-        return measure_band(spectrum, edges_hz, settings.spectrum.integration).power
+        return measure_band(spectrum, edges_hz[band], settings.spectrum.integration).power
 
-    bands = settings.bands
-    lf, hf = power("lf", bands.lf), power("hf", bands.hf)
-    total = power("total", ((bands.vlf or bands.lf)[0], bands.hf[1]))
-    values: Values = {"vlf": power("vlf", bands.vlf), "lf": lf, "hf": hf, "total_power": total}
-    if isinstance(lf, str) or isinstance(hf, str):
-        return spectrum, values | absent(("lf_nu", "hf_nu", "lf_hf"), str(lf))
-    shares = {"lf_nu": (100 * lf, lf + hf), "hf_nu": (100 * hf, lf + hf), "lf_hf": (lf, hf)}
-    return spectrum, values | {key: ratio(*pair, "no HF power") for key, pair in shares.items()}
+    lf, hf = power("lf"), power("hf")
+    values: Values = {"vlf": power("vlf"), "lf": lf, "hf": hf, "total_power": power("total")}
+    return spectrum, values | balance(lf, hf)
 
 
 def _mean_spectrum(

@@ -29,14 +29,17 @@ def apply_filter(beats: Beats, settings: FilterSettings) -> Filtered:
     status = status_before_filter(beats)
     candidates = status == Status.KEPT
     rows = np.column_stack([beats.times_s[:-1], beats.times_s[1:], beats.rr_ms])
+    vouched_for = _vouched_for(beats)
+    if settings.method in _PUBLISHED:
+        candidates &= ~vouched_for  # these filters would correct what they do not remove
     if settings.method == "none" or not candidates.any():
-        return Filtered(_series(rows[candidates], beats), status)
+        return Filtered(_series(rows[status == Status.KEPT], beats), status)
     if settings.method == "auto":
         verdict = auto_filter(beats, candidates, settings)
     else:
         verdict = _PUBLISHED[settings.method](_series(rows[candidates], beats), settings)
     status[candidates] = verdict.status
-    status[(status == Status.REMOVED) & _vouched_for(beats)] = Status.KEPT
+    status[(status == Status.REMOVED) & vouched_for] = Status.KEPT
     rows = np.concatenate([rows[status == Status.KEPT], verdict.replacements])
     return Filtered(_series(rows[np.argsort(rows[:, 1])], beats), status, verdict.notices)
 

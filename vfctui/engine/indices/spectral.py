@@ -47,7 +47,7 @@ def measure(source: Source) -> Findings:
     settings = source.settings
     nn = _long_stretches(source.nn)
     found_s = float(nn.rr_ms.sum()) / 1000
-    edges = _band_edges(settings)
+    edges = band_edges(settings)
     spectrum = _spectrum(nn, source) if lasts(found_s, MINIMUM_S["hf"]) else None
     values: Values = {"vlf": "no VLF band is set"}
     for name, edges_hz in edges.items():
@@ -59,7 +59,7 @@ def measure(source: Source) -> Findings:
         values |= dict(zip(keys, (band.power, band.peak_hz, band.centre_hz), strict=True))
         if not band.power:
             values |= absent(keys[1:], "no power in the band" if spread(nn.rr_ms) else NO_VARIATION)
-    values |= _balance(values["lf"], values["hf"])
+    values |= balance(values["lf"], values["hf"])
     values = {key: values[key] for key in KEYS}
     unit = power_unit(settings.resample.method if settings.uses("resample.method") else "")
     units = dict.fromkeys(_POWERS, unit)
@@ -71,7 +71,7 @@ def measure(source: Source) -> Findings:
     return Findings(values, notices, units, {"rr": spectrum})
 
 
-def _band_edges(settings: Settings) -> dict[str, tuple[float, float]]:
+def band_edges(settings: Settings) -> dict[str, tuple[float, float]]:
     bands = settings.bands
     edges = {"lf": bands.lf, "hf": bands.hf, "total": ((bands.vlf or bands.lf)[0], bands.hf[1])}
     return edges | ({"vlf": bands.vlf} if bands.vlf else {})
@@ -103,7 +103,7 @@ def _too_short(nn: Series, needed_s: float) -> str:
     return f"needs at least {needed_s:g} s" + (" outside gaps" if gappy else "")
 
 
-def _balance(lf: float | str, hf: float | str) -> Values:
+def balance(lf: float | str, hf: float | str) -> Values:
     if isinstance(lf, str) or isinstance(hf, str):
         return absent(_BALANCE, str(lf if isinstance(lf, str) else hf))
     return {

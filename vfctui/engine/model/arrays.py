@@ -13,7 +13,7 @@ _MS_DECIMALS = 6
 
 def round_ms(values_ms: ArrayLike) -> Floats:
     """Round to 1e-6 ms, so that float error never crosses a bin edge or a threshold."""
-    return np.round(np.asarray(values_ms, dtype=np.float64), _MS_DECIMALS)
+    return np.asarray(values_ms, dtype=np.float64).round(_MS_DECIMALS)
 
 
 def merge_spans(spans: ArrayLike, join_within: float = 0.0) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
@@ -13,9 +14,10 @@ from vfctui.engine.model.recorder import CARD, FINISHED, RecorderStatus
 from vfctui.engine.settings import Overrides
 from vfctui.errors import VfctuiError
 from vfctui.tui.dialogs import MessageDialog
+from vfctui.tui.keys import binding
 from vfctui.tui.screen import BaseScreen
 from vfctui.tui.screens import acquire_dialogs as dialogs
-from vfctui.tui.screens.acquire_controls import Monitor, key
+from vfctui.tui.screens.acquire_controls import Monitor
 from vfctui.tui.subject_form import subject_form
 from vfctui.workflow.acquire import Plan, for_recorded, outcome, plan_notices, recorder_statuses
 from vfctui.workflow.acquire_choices import HandChoices
@@ -24,6 +26,8 @@ from vfctui.workflow.acquire_view import LiveView
 
 _FRAME_S = 0.1
 _SHORTEST_LOOP_S = 2.0  # a replayed file shorter than this is not started again and again
+
+_key = partial(binding, "acquire")
 
 
 class AcquireScreen(BaseScreen):
@@ -35,11 +39,11 @@ always gets the signal as it came. A recording goes on if you quit; vfctui attac
 """.replace("\n", " ")
     AUTO_FOCUS = "Monitor"
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("record", "r", "record", "Start recording", "record"),
-        key("stop", "s", "stop", "Stop recording, and review it", "stop"),
-        key("source", "o", "source", "Choose the source", "source"),
-        key("subject", "u", "subject", "Enter the subject", "subject"),
-        key("file", "f", "file", "Set the file and the duration", "file and duration"),
+        _key("r", "record", "record", "Start recording", "record"),
+        _key("s", "stop", "stop", "Stop recording, and review it", "stop"),
+        _key("o", "source", "source", "Choose the source", "source"),
+        _key("w", "subject", "subject", "Enter the subject", "subject"),
+        _key("f", "file", "file", "Set the file and the duration", "file and duration"),
     ]
 
     def __init__(self, plan: Plan | None = None, attach_to: Path | None = None) -> None:

@@ -1,15 +1,16 @@
 """The live screen's picture, and the keys that change how beats are marked in it."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import ClassVar, TypeVar
 
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.containers import Vertical
 
 from vfctui.engine.model.notes import Subject
 from vfctui.engine.settings import OPTIONS, Overrides
-from vfctui.tui.keys import shortcuts
+from vfctui.tui.keys import binding, shortcuts
 from vfctui.tui.screens import acquire_text as text
 from vfctui.tui.widgets.bars import TextLine
 from vfctui.tui.widgets.sweep import SweepView
@@ -24,26 +25,24 @@ _NOTCHES_HZ = (None, 50.0, 60.0)
 _REFRACTORY_STEP_MS = 10
 
 
-def key(name: str, keys: str, action: str, meaning: str, label: str = "") -> Binding:
-    """With a label, it shows in the bottom line."""
-    return Binding(keys, action, label or name, bool(label), id=f"acquire.{name}", tooltip=meaning)
+_key = partial(binding, "acquire")
 
 
 class Monitor(Vertical, can_focus=True):
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("raise", "up", "move_level(1)", "Raise the level"),
-        key("lower", "down", "move_level(-1)", "Lower the level"),
-        key("auto", "a", "automatic", "Automatic level and polarity"),
-        key("step", "t", "step", "Next size of the level's step"),
-        key("shorten", "left", "refractory(-1)", "Shorten the refractory period"),
-        key("lengthen", "right", "refractory(1)", "Lengthen the refractory period"),
-        key("polarity", "p", "polarity", "Flip the polarity"),
-        key("notch", "n", "notch", "Notch: off, 50 Hz or 60 Hz"),
-        key("magnify", "plus,equals_sign", "gain(1)", "More gain, on screen only"),
-        key("shrink", "minus", "gain(-1)", "Less gain, on screen only"),
-        key("slower", "left_square_bracket", "span(1)", "Sweep more slowly"),
-        key("faster", "right_square_bracket", "span(-1)", "Sweep faster"),
-        key("channel", "c", "channel", "Take the next channel as the ECG"),
+        _key("up", "move_level(1)", "raise", "Raise the level"),
+        _key("down", "move_level(-1)", "lower", "Lower the level"),
+        _key("a", "automatic", "auto", "Automatic level and polarity"),
+        _key("t", "step", "step", "Next size of the level's step"),
+        _key("left", "refractory(-1)", "shorten", "Shorten the refractory period"),
+        _key("right", "refractory(1)", "lengthen", "Lengthen the refractory period"),
+        _key("p", "polarity", "polarity", "Flip the polarity"),
+        _key("n", "notch", "notch", "Notch: off, 50 Hz or 60 Hz"),
+        _key("plus,equals_sign", "gain(1)", "magnify", "More gain, on screen only"),
+        _key("minus", "gain(-1)", "shrink", "Less gain, on screen only"),
+        _key("left_square_bracket", "span(1)", "slower", "Sweep more slowly"),
+        _key("right_square_bracket", "span(-1)", "faster", "Sweep faster"),
+        _key("c", "channel", "channel", "Take the next channel as the ECG"),
     ]
 
     def __init__(self, chosen: Callable[[Overrides], None]) -> None:

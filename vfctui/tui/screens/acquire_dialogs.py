@@ -6,6 +6,7 @@ from pathlib import Path
 from vfctui.engine.model.recorder import CARD, SIMULATOR, Device
 from vfctui.engine.model.text import format_clock, parse_clock, plural
 from vfctui.errors import UsageError, VfctuiError
+from vfctui.tui.answers import typed_path
 from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog
 from vfctui.workflow.acquire import Plan, job_for, sound_cards
 from vfctui.workflow.options import Options
@@ -48,7 +49,7 @@ def replay_form(folder: Path) -> FormDialog[SourceChoice]:
     def parse(name: str) -> SourceChoice:
         if not name:
             raise UsageError("name a file that holds an ECG")
-        return SourceChoice(str(_in(folder, name).absolute()))
+        return SourceChoice(str(typed_path(folder, name).absolute()))
 
     return FormDialog("Replay a file", [Field("File", hint="an ECG in any format")], parse)
 
@@ -56,7 +57,7 @@ def replay_form(folder: Path) -> FormDialog[SourceChoice]:
 def output_form(plan: Plan, options: Options) -> FormDialog[Plan]:
     def parse(name: str, duration: str) -> Plan:
         duration_s = parse_clock(duration) if duration else None
-        changed = replace(plan, out=_in(Path(), name), duration_s=duration_s)
+        changed = replace(plan, out=typed_path(Path(), name), duration_s=duration_s)
         job_for(changed, options)
         return changed
 
@@ -65,10 +66,3 @@ def output_form(plan: Plan, options: Options) -> FormDialog[Plan]:
         Field("Stop after", format_clock(plan.duration_s) if plan.duration_s else "", "m:ss"),
     ]
     return FormDialog("Recording", fields, parse, "In a folder, the file is named after the time.")
-
-
-def _in(folder: Path, name: str) -> Path:
-    try:
-        return folder / Path(name).expanduser()
-    except RuntimeError:  # ~ of a user who does not exist
-        return folder / name

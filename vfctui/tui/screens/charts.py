@@ -11,8 +11,9 @@ from textual.containers import Horizontal
 from vfctui.engine.model.figure import Figure
 from vfctui.engine.model.progress import Progress
 from vfctui.tui.dialogs import Choice, ChoiceDialog
+from vfctui.tui.keys import binding
 from vfctui.tui.result_forms import range_form, windows_form
-from vfctui.tui.result_screen import ResultScreen, binding
+from vfctui.tui.result_screen import ResultScreen
 from vfctui.tui.screens.charts_compare import Comparison, choose_comparison
 from vfctui.tui.widgets.bars import TextLine
 from vfctui.tui.widgets.chart import Chart

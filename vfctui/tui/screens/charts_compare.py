@@ -5,11 +5,12 @@ from functools import partial
 from pathlib import Path
 
 from vfctui.errors import VfctuiError
+from vfctui.tui.answers import typed_path
 from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog
-from vfctui.tui.result_forms import typed_path
 from vfctui.tui.screen import BaseScreen
 from vfctui.workflow.analysis import Analysis
-from vfctui.workflow.chart_view import open_alongside, recordings_in
+from vfctui.workflow.chart_view import open_alongside
+from vfctui.workflow.folder import recordings_in
 
 # Another recording's analyses, the name of a segment of the open one, or nothing.
 Comparison = tuple[Analysis, ...] | str | None
@@ -25,7 +26,8 @@ def choose_comparison(screen: BaseScreen, use: Callable[[Comparison], object]) -
         app.tasks.run("compare", f"Opening {path.name}", work, use)
 
     def ask_path() -> None:
-        app.ask(FormDialog("Recording to put alongside", [Field("File")], typed_path), open_file)
+        parse = partial(typed_path, workspace.folder)
+        app.ask(FormDialog("Recording to put alongside", [Field("File")], parse), open_file)
 
     def offer(paths: list[Path]) -> None:
         names = (part.segment.name for part in workspace.segment_analyses)

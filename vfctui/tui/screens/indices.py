@@ -12,8 +12,9 @@ from vfctui.engine.model.progress import Progress
 from vfctui.engine.model.text import plural
 from vfctui.errors import VfctuiError
 from vfctui.tui.dialogs import Field, FormDialog, MessageDialog, plain
+from vfctui.tui.keys import binding
 from vfctui.tui.result_forms import windows_form
-from vfctui.tui.result_screen import ResultScreen, binding
+from vfctui.tui.result_screen import ResultScreen
 from vfctui.tui.screens.indices_save import export_indices, export_report
 from vfctui.tui.screens.indices_sheet import Line, about_line, about_window, index_sheet, lines_of
 from vfctui.tui.widgets.bars import TextLine

@@ -7,26 +7,21 @@ from pathlib import Path
 
 from vfctui.engine.model.progress import Progress
 from vfctui.engine.model.text import format_clock
-from vfctui.errors import UsageError
-from vfctui.tui.dialogs import Field, FormDialog, confirm_dialog
-from vfctui.tui.result_forms import typed_path
+from vfctui.tui.answers import if_free_or_confirmed, typed_path, typed_yes
+from vfctui.tui.dialogs import Field, FormDialog
 from vfctui.tui.screen import BaseScreen
 from vfctui.workflow.document import Document
 from vfctui.workflow.printout import Request
 from vfctui.workflow.report.recording import Contents
 from vfctui.workflow.report.write import check_destination, write_indices, write_report
 
-_ANSWERS = {"yes": True, "y": True, "no": False, "n": False, "": False}
-
 
 def export_indices(screen: BaseScreen, document: Document, contents: Contents) -> None:
     request = Request("csv", contents.keys, contents.window_s, contents.step_s)
 
     def parse(name: str, comma: str) -> tuple[Path, Request]:
-        if comma.lower() not in _ANSWERS:
-            raise UsageError("answer yes or no to the decimal comma")
         path = _destination(screen, document, name, ".csv")
-        return path, replace(request, decimal_comma=_ANSWERS[comma.lower()])
+        return path, replace(request, decimal_comma=typed_yes("decimal comma", comma))
 
     def write(answer: tuple[Path, Request]) -> None:
         _write(screen, answer[0], partial(write_indices, document, *answer))
@@ -52,7 +47,7 @@ def _folder(screen: BaseScreen, document: Document) -> Path:
 
 
 def _destination(screen: BaseScreen, document: Document, name: str, suffix: str) -> Path:
-    path = _folder(screen, document) / typed_path(name)
+    path = typed_path(_folder(screen, document), name)
     check_destination(path, suffix, document.path)
     return path
 
@@ -71,8 +66,4 @@ def _write(screen: BaseScreen, path: Path, work: Callable[[Progress], object]) -
         label = f"Writing {path.name}"
         app.tasks.run(f"write {path}", label, work, lambda _: app.notify(f"Wrote {path.name}"))
 
-    if path.exists():
-        dialog = confirm_dialog("Replace the file?", f"{path} exists.", "Replace it")
-        app.ask(dialog, lambda yes: start() if yes else None)
-    else:
-        start()
+    if_free_or_confirmed(app, path, start)

@@ -1,21 +1,24 @@
 """Library: the folder's recordings, with subject, length, quality and review state."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
 from rich.cells import cell_len
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.widgets import Input, Static
 
 from vfctui.engine.model.notes import Subject
 from vfctui.engine.model.progress import Progress
 from vfctui.engine.model.text import plural
 from vfctui.errors import InputError, about_file
+from vfctui.tui.answers import typed_path
 from vfctui.tui.dialogs import Field, FormDialog, plain
+from vfctui.tui.keys import binding
 from vfctui.tui.screen import BaseScreen
-from vfctui.tui.screens.library_batch import BatchRunner, typed_path
+from vfctui.tui.screens.library_batch import BatchRunner
 from vfctui.tui.screens.library_sheet import describe_entry, describe_folder, library_sheet
 from vfctui.tui.screens.library_shelf import Shelf
 from vfctui.tui.subject_form import subject_form
@@ -23,15 +26,7 @@ from vfctui.tui.widgets.bars import TextLine
 from vfctui.tui.widgets.sheet import SheetView
 from vfctui.workflow.library.entry import TAGS, Entry, search_words
 
-_KEY_NAMES = {"enter": "enter", "backspace": "bksp"}  # their usual symbols have no ASCII form
-
-
-def _key(keys: str, action: str, name: str, meaning: str, label: str = "") -> Binding:
-    """With a label, it shows in the bottom line."""
-    shown = _KEY_NAMES.get(keys)
-    return Binding(
-        keys, action, label or name, bool(label), shown, tooltip=meaning, id=f"library.{name}"
-    )
+_key = partial(binding, "library")
 
 
 class LibraryScreen(BaseScreen):

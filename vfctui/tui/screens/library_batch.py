@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vfctui.engine.model.progress import Progress
-from vfctui.errors import OutputError, UsageError, VfctuiError, about_file
-from vfctui.tui.dialogs import Field, FormDialog, MessageDialog, confirm_dialog
+from vfctui.errors import VfctuiError
+from vfctui.tui.answers import if_free_or_confirmed, typed_path, typed_yes
+from vfctui.tui.dialogs import Field, FormDialog, MessageDialog
 
 if TYPE_CHECKING:
     from vfctui.tui.app import VfctuiApp
@@ -19,7 +20,6 @@ class _Answers:
     output: Path
     subjects: Path | None
     decimal_comma: bool
-    replaces: bool
 
 
 class BatchRunner:
@@ -34,23 +34,12 @@ class BatchRunner:
         """Ask where the table goes, then analyse ``paths``, which ``what`` describes."""
 
         def parse(output: str, subjects: str, comma: str) -> _Answers:
-            if not output:
-                raise UsageError("the table needs a name")
-            if comma.lower() not in ("", "n", "no", "y", "yes"):
-                raise UsageError("decimal commas: write yes or no")
             self._typed = (output, subjects, comma)
-            table = typed_path(folder, output)
-            with about_file(table, OutputError):
-                replaces = table.is_file()
             people = typed_path(folder, subjects) if subjects else None
-            return _Answers(table, people, comma.lower().startswith("y"), replaces)
+            return _Answers(typed_path(folder, output), people, typed_yes("decimal commas", comma))
 
         def answered(answers: _Answers) -> None:
-            if not answers.replaces:
-                self._start(paths, answers)
-                return
-            dialog = confirm_dialog("Replace the table?", f"{answers.output} exists.", "Replace")
-            self._app.ask(dialog, lambda yes: self._start(paths, answers) if yes else None)
+            if_free_or_confirmed(self._app, answers.output, lambda: self._start(paths, answers))
 
         labels = ("Table to write", "Subjects table", "Decimal commas")
         hints = ("a CSV file", "none", "yes or no")
@@ -92,11 +81,3 @@ class BatchRunner:
             self._app.push_screen(MessageDialog(heading, "\n".join(lines)))
         else:
             self._app.notify(self.status)
-
-
-def typed_path(folder: Path, text: str) -> Path:
-    """A path that a person typed, relative to the folder on show."""
-    try:
-        return folder / Path(text).expanduser()
-    except RuntimeError:
-        return folder / text  # it starts with ~ and names no user

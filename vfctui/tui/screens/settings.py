@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.content import Content
 from textual.widgets import OptionList, Static
 
@@ -13,13 +13,16 @@ from vfctui.engine.model.text import printable
 from vfctui.engine.settings import OPTIONS, Settings, check, shapes_results
 from vfctui.engine.settings.presets import PRESETS
 from vfctui.errors import VfctuiError
+from vfctui.tui.answers import typed_path
 from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog, plain
+from vfctui.tui.keys import binding
 from vfctui.tui.screen import BaseScreen
 from vfctui.tui.widgets.bars import TextLine
 from vfctui.tui.widgets.headline import Headline
 from vfctui.workflow.options import default_config, parse_value, save_config
 from vfctui.workflow.themes import load_theme, theme_files
 
+_key = partial(binding, "settings")
 _KEYS = tuple(OPTIONS)
 _OF_ONE_FILE = ("input.", "detector.level")  # they would be wrong for any other recording
 
@@ -30,13 +33,11 @@ class SettingsScreen(BaseScreen):
     SettingsScreen #meaning { height: 4; border-top: solid $guide; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("e", "edit", "change", tooltip="Change it (or enter)", id="settings.edit"),
-        Binding("p", "edit('preset')", "preset", tooltip="Choose a preset", id="settings.preset"),
-        Binding("r", "reset", "reset", tooltip="Back to the preset's value", id="settings.reset"),
-        Binding(
-            "t", "edit('display.theme')", "theme", tooltip="Choose a theme", id="settings.theme"
-        ),
-        Binding("s", "save", "save to TOML", tooltip="Save to a TOML file", id="settings.save"),
+        _key("e", "edit", "edit", "Change it (or enter)", "change"),
+        _key("p", "edit('preset')", "preset", "Choose a preset", "preset"),
+        _key("r", "reset", "reset", "Back to the preset's value", "reset"),
+        _key("t", "edit('display.theme')", "theme", "Choose a theme", "theme"),
+        _key("s", "save", "save", "Save to a TOML file", "save to TOML"),
     ]
     HELP = (
         "* marks a setting that was chosen rather than left to the preset. With a recording open,"
@@ -108,7 +109,7 @@ class SettingsScreen(BaseScreen):
         ]
 
         def save(text: str) -> Path:
-            path = workspace.folder / Path(text).expanduser()
+            path = typed_path(workspace.folder, text)
             save_config(path, {key: settings.get(key) for key in keys})
             return path
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from vfctui.engine.model.progress import Progress
 from vfctui.errors import InputError, UsageError
-from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog, confirm_dialog
+from vfctui.tui.answers import if_free_or_confirmed, typed_path
+from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog
 from vfctui.workflow.study.request import StudyRequest
 
 if TYPE_CHECKING:
@@ -112,11 +112,7 @@ def _ask_for_file(
     act: Callable[[Path], object],
 ) -> None:
     def check(path: Path) -> None:
-        if os.path.lexists(path):
-            dialog = confirm_dialog(heading, f"{path} exists.", "Replace it")
-            app.ask(dialog, lambda yes: yes and act(path))
-        else:
-            act(path)
+        if_free_or_confirmed(app, path, partial(act, path))
 
     parse = partial(_path, usual.parent, suffixes)
     text = "A name alone goes beside the table."
@@ -124,9 +120,6 @@ def _ask_for_file(
 
 
 def _path(folder: Path, suffixes: tuple[str, ...], text: str) -> Path:
-    if not text or (suffixes and not text.lower().endswith(suffixes)):
-        raise UsageError("write a file name" + (f" that ends in {suffixes[0]}" if suffixes else ""))
-    try:
-        return folder / Path(text).expanduser()
-    except RuntimeError:  # ~name, where no user has that name
-        return folder / text
+    if suffixes and not text.lower().endswith(suffixes):
+        raise UsageError(f"write a file name that ends in {suffixes[0]}")
+    return typed_path(folder, text)

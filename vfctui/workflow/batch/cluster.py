@@ -74,7 +74,7 @@ def _client(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise UsageError("--scheduler needs Dask: pip install 'vfctui[dask]'") from None
+        raise UsageError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
     log = logging.getLogger("distributed")
     level = log.level
     log.setLevel(logging.CRITICAL + 1)  # it prints tracebacks for what our errors say in a line

@@ -10,7 +10,8 @@ from vfctui.engine.model.notes import Segment
 from vfctui.engine.model.progress import Progress
 from vfctui.engine.model.text import format_clock, parse_clock
 from vfctui.errors import UsageError
-from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog, confirm_dialog
+from vfctui.tui.answers import if_free_or_confirmed, typed_path
+from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog, MessageDialog
 
 if TYPE_CHECKING:
     from vfctui.tui.screens.review.screen import ReviewScreen
@@ -37,15 +38,16 @@ def _ask_where(screen: ReviewScreen, ending: str) -> None:
     document, at, analysis = screen.document, screen.selection, screen.survey.analysis
     stretch = analysis.segment if analysis else Segment("", 0.0, document.duration_s)
     start_s, end_s = (stretch.start_s, stretch.end_s) if at.anchor_s is None else at.range_s
+    known = analysis.notices if analysis else document.notices
     shown = format_clock(start_s, 3), format_clock(end_s, 3)
 
     def parse(name: str, start: str, end: str) -> tuple[Path, Segment]:
         # A time that was left as shown keeps its full precision, and so its first or last beat.
         low_s = start_s if start == shown[0] else parse_clock(start)
         high_s = end_s if end == shown[1] else parse_clock(end)
-        if high_s <= low_s or not name:
-            raise UsageError("give a file name, and an end that is after the start")
-        return screen.workspace.folder / Path(name).expanduser(), Segment("", low_s, high_s - low_s)
+        if high_s <= low_s:
+            raise UsageError("the end must be after the start")
+        return typed_path(screen.workspace.folder, name), Segment("", low_s, high_s - low_s)
 
     def write(path: Path, segment: Segment) -> None:
         def work(progress: Progress) -> tuple[str, ...]:
@@ -54,16 +56,14 @@ def _ask_where(screen: ReviewScreen, ending: str) -> None:
             return export(document, path, segment=segment, overwrite=True, progress=progress)
 
         def done(notices: tuple[str, ...]) -> None:
-            screen.app.notify("; ".join([f"Wrote {path.name}", *notices]))
+            screen.app.notify(f"Wrote {path.name}")
+            if remarks := [notice for notice in notices if notice not in known]:
+                screen.app.push_screen(MessageDialog(f"Wrote {path.name}", "\n".join(remarks)))
 
         screen.app.tasks.run(f"export {path}", "Exporting", work, done)
 
     def chosen(answer: tuple[Path, Segment]) -> None:
-        if answer[0].exists():
-            dialog = confirm_dialog("Replace the file?", f"{answer[0]} exists.", "Replace it")
-            screen.app.ask(dialog, lambda yes: write(*answer) if yes else None)
-        else:
-            write(*answer)
+        if_free_or_confirmed(screen.app, answer[0], partial(write, *answer))
 
     name = Path(document.name).stem + ending
     fields = [Field("File", name), Field("From", shown[0]), Field("To", shown[1])]

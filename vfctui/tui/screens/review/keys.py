@@ -1,13 +1,12 @@
 """Review's keys, in the order of the help."""
 
-from textual.binding import Binding, BindingType
+from functools import partial
 
+from textual.binding import BindingType
 
-def _key(keys: str, action: str, name: str, meaning: str, label: str = "") -> Binding:
-    """With a ``label``, the key shows in the bottom line."""
-    shown = bool(label)
-    return Binding(keys, action, label or meaning, shown, id=f"review.{name}", tooltip=meaning)
+from vfctui.tui.keys import binding
 
+_key = partial(binding, "review")
 
 BINDINGS: list[BindingType] = [
     _key("n", "doubt(1)", "next_doubt", "Next doubtful beat", "next"),

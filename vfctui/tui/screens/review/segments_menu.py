@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vfctui.engine.model.notes import Segment
 from vfctui.engine.model.text import format_clock, parse_clock
 from vfctui.errors import UsageError
+from vfctui.tui.answers import typed_path
 from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog
 from vfctui.workflow.editor import Sidecar
 from vfctui.workflow.segments import (
@@ -68,9 +68,7 @@ def _edit(screen: ReviewScreen, old: Segment | None) -> None:
 
 def _protocol(screen: ReviewScreen) -> None:
     def parse(name: str, start: str) -> tuple[Segment, ...]:
-        path = (
-            name if name in known_protocols() else screen.workspace.folder / Path(name).expanduser()
-        )
+        path = name if name in known_protocols() else typed_path(screen.workspace.folder, name)
         return read_protocol(str(path), parse_clock(start))
 
     fields = [
