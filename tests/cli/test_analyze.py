@@ -131,6 +131,29 @@ def test_a_protocol_puts_its_stages_side_by_side(cli, steps, tmp_path):
     assert values(stages[1], "mean_nn") == [None]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_config_file_is_read_as_people_save_it(cli, steps, encoding):
+    path = steps.with_name("año.toml")
+    path.write_bytes('# año\r\n[Filter]\r\nMethod =\xa0"Malik"\r\n'.encode(encoding))
+    assert analyze(cli, steps, "--config", path)["settings"]["filter"]["method"] == "malik"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "[[segment]]"),
+        ('[[segment]]\nname=""\nduration_s=9', "name of its own"),
+        ('[[segment]]\nname="a"\nduration_s=9\n' * 2, "segment 2 needs a name of its own"),
+        ('[[segment]]\nname="a"\nminutes=5', "it has name, minutes"),
+        ('[[segment]]\nname="a"\nduration_s=-5', "duration_s must be"),
+    ],
+)
+def test_a_faulty_protocol_is_refused_with_the_cause(cli, steps, text, cause):
+    (path := steps.with_name("protocol.toml")).write_text(text)
+    status, _, errors = cli("analyze", steps, "--protocol", path)
+    assert (status, cause in errors) == (1, True)
+
+
 def test_the_config_file_lies_between_the_preset_and_the_flags(cli, steps):
     default_config().parent.mkdir()
     default_config().write_text('preset = "kubios"\n[dfa]\nshort = [4, 10]\nlong = [11, 40]\n')

@@ -77,3 +77,10 @@ def test_it_matches_the_best_peer_on_the_holter_records(data):
     records = read_records(data / "mitdb")
     counts = [beat_counts(record, times_s(record.leads[0], record.fs_hz)) for record in records]
     assert f1_percent(counts) > 99.08  # XQRS of wfdb 4.3.1
+
+
+def test_a_t_wave_twice_as_tall_as_r_is_not_a_beat():
+    ecg, truth_s = SIMULATED.ecg.read(), SIMULATED.beats.times_s
+    after_s = np.arange(len(ecg))[:, None] / 360 - truth_s - 0.29
+    ecg = ecg + 2.0 * np.exp(-0.5 * (after_s / 0.04) ** 2).sum(axis=1)
+    assert times_s(ecg) == pytest.approx(truth_s, abs=0.002)

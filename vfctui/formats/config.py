@@ -26,7 +26,7 @@ def state_folder() -> Path:
 def read_toml(path: str | Path) -> dict[str, Any]:
     with about_file(path):
         try:
-            return tomli.loads(read_text(path))
+            return tomli.loads(read_text(path).replace("\xa0", " "))  # as pasted from a web page
         except (tomli.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"is not valid TOML: {error}") from error
 

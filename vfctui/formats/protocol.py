@@ -37,9 +37,9 @@ def read_protocol(name_or_path: str, start_s: float = 0.0) -> tuple[Segment, ...
             given = _checked(number, table)
             follows_s = segments[-1].end_s - start_s if segments else 0.0
             begins_s = start_s + float(given.get("start_s", follows_s))
-            if any(given["name"] == segment.name for segment in segments):
-                raise InputError(f"two segments are named {given['name']!r}")
-            segments.append(Segment(given["name"], begins_s, float(given["duration_s"])))
+            if given["name"].strip() in ("", *(segment.name for segment in segments)):
+                raise InputError(f"segment {number} needs a name of its own, not {given['name']!r}")
+            segments.append(Segment(given["name"].strip(), begins_s, float(given["duration_s"])))
         return tuple(segments)
 
 

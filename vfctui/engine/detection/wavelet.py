@@ -9,8 +9,8 @@ Departures:
   filters are for 200 Hz, and misprinted.
 - His threshold is a fixed share of the whole record's largest hump. Ours is a share of the usual
   hump of the 14 s around, so one artefact or a change of gain does not hide the other beats.
-- Of two humps within the refractory period the taller stays, and a small hump within 360 ms of a
-  beat is its T wave, as in Pan and Tompkins.
+- Of two humps within the refractory period the taller stays, and a small or blunt hump within 360 ms
+  of a beat is its T wave, as in Pan and Tompkins.
 - With ``detector.polarity`` on auto, the transform is turned over if its troughs are the larger.
 - The maximum is interpolated between samples.
 """
@@ -45,6 +45,7 @@ _LOWEST_RATE_HZ = 40.0  # the band must fit under half the rate
 _BAND_PASS_S = 0.4  # the filter's length
 _THRESHOLD = 0.12  # of the usual hump's energy, so about a third of its amplitude
 _T_WAVE_S, _T_WAVE_SHARE = 0.36, 0.25  # Pan and Tompkins 1985: under half the slope, so soon after
+_BLUNT_SHARE = 0.7  # of the transform; breathing shrinks a true complex less than this in a beat
 _PHASES = 4  # points a sample at which the transform is taken
 _CHUNK_S = 300.0
 _MISSING_S, _FLAT_S = 0.02, 2.0
@@ -73,9 +74,12 @@ def detect_wavelet(
     )
     times_s, heights = (peak_s, peaks) if upright else (trough_s, troughs)
     order = np.argsort(times_s)
-    times_s, heights = times_s[order], heights[order]
-    inside = (times_s >= 0) & (times_s < signal.duration_s)
-    return Beats.at(times_s[inside & ~overshadowed(times_s, heights, refractory_s, refractory_s)])
+    times_s, heights, sizes = times_s[order], heights[order], np.maximum(peaks, troughs)[order]
+    dropped = (times_s < 0) | (times_s >= signal.duration_s)
+    dropped |= overshadowed(times_s, heights, refractory_s, refractory_s)
+    # A tall T wave has the energy of a complex, but is too blunt for the wavelet's scale.
+    dropped |= overshadowed(times_s, sizes, _T_WAVE_S, 0, _BLUNT_SHARE)
+    return Beats.at(times_s[~dropped])
 
 
 @dataclass(frozen=True, eq=False)
