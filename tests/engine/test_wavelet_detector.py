@@ -82,5 +82,5 @@ def test_it_matches_the_best_peer_on_the_holter_records(data):
 def test_a_t_wave_twice_as_tall_as_r_is_not_a_beat():
     ecg, truth_s = SIMULATED.ecg.read(), SIMULATED.beats.times_s
     after_s = np.arange(len(ecg))[:, None] / 360 - truth_s - 0.29
-    ecg = ecg + 2.0 * np.exp(-0.5 * (after_s / 0.04) ** 2).sum(axis=1)
+    ecg = ecg + 2.0 * np.exp(-0.5 * (after_s / 0.05) ** 2).sum(axis=1)  # as wide as its own T
     assert times_s(ecg) == pytest.approx(truth_s, abs=0.002)

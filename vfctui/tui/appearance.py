@@ -15,7 +15,7 @@ from textual.theme import Theme
 from vfctui.engine.model.text import ascii_twin
 from vfctui.workflow.themes import ROLE_COLOURS, ColourTheme
 
-_SYMBOLS = dict(zip("▼▲▶◀►◄●•○◆✓✔✗⠀▔▁▏▕▎▊▐▌⭘🔎", "v^><><**o*xxx -_||||||o>", strict=True))
+_SYMBOLS = dict(zip("▼▲▶◀►◄●•○◆✓✔✗⠀▔▁▏▕▎▊▐▌╵", "v^><><**o*xxx -_|||||||", strict=True))
 
 
 def textual_theme(theme: ColourTheme) -> Theme:

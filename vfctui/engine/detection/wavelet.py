@@ -9,8 +9,8 @@ Departures:
   filters are for 200 Hz, and misprinted.
 - His threshold is a fixed share of the whole record's largest hump. Ours is a share of the usual
   hump of the 14 s around, so one artefact or a change of gain does not hide the other beats.
-- Of two humps within the refractory period the taller stays, and a small or blunt hump within 360 ms
-  of a beat is its T wave, as in Pan and Tompkins.
+- Of two humps within the refractory period the taller stays, and a small or blunt hump within
+  360 ms of a beat is its T wave, as in Pan and Tompkins.
 - With ``detector.polarity`` on auto, the transform is turned over if its troughs are the larger.
 - The maximum is interpolated between samples.
 """

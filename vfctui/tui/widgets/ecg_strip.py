@@ -45,8 +45,7 @@ class EcgStrip(CanvasWidget):
         self._draw_beats(canvas, view)
         for columns in view.timeline.visible(view.beats.unusable_s):
             canvas.fill(slice(0, 1), columns, "░", "guide")
-        view.timeline.draw_cursors(canvas, slice(0, -1), view.cursor_s, view.anchor_s)
-        canvas.write(canvas.height - 1, view.timeline.column(view.cursor_s), "▲", "primary bold")
+        view.timeline.draw_cursors(canvas, view.cursor_s, view.anchor_s)
         view.timeline.draw_axis(canvas, canvas.height - 1)
 
     def _draw_trace(self, canvas: Canvas, view: StripView) -> None:

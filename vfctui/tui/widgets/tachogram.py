@@ -65,9 +65,7 @@ class Tachogram(CanvasWidget):
             canvas.write(0, 0, f"{limits[1]:5.0f}", "guide")
             canvas.write(height - 1, 0, f"{limits[0]:5.0f}", "guide")
         self._draw_marks(canvas, marks, timeline, view, times_s[changed])
-        timeline.draw_cursors(canvas, slice(0, -1), view.cursor_s, view.anchor_s)
-        if view.cursor_s is not None:
-            canvas.write(marks + 1, timeline.column(view.cursor_s), "▲", "primary bold")
+        timeline.draw_cursors(canvas, view.cursor_s, view.anchor_s)
         timeline.draw_axis(canvas, marks + 1)
 
     @staticmethod

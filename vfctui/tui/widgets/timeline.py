@@ -52,10 +52,11 @@ class Timeline:
             if canvas.is_blank(row, self.column(tick * step_s), len(label)):
                 canvas.write(row, self.column(tick * step_s), label, "guide")
 
-    def draw_cursors(
-        self, canvas: Canvas, rows: slice, cursor_s: float | None, anchor_s: float | None
-    ) -> None:
-        for time_s, line, style in ((cursor_s, "│", "primary bold"), (anchor_s, "┊", "other bold")):
+    def draw_cursors(self, canvas: Canvas, cursor_s: float | None, anchor_s: float | None) -> None:
+        """A line behind the picture, and a pointer in the last row, since the trace may hide it."""
+        cursors = ((anchor_s, ("┊", "◆"), "other bold"), (cursor_s, ("│", "▲"), "primary bold"))
+        for time_s, (line, pointer), style in cursors:
             if time_s is not None and self.holds(time_s):
                 column = self.column(time_s)
-                canvas.fill(rows, slice(column, column + 1), line, style)
+                canvas.fill(slice(0, -1), slice(column, column + 1), line, style)
+                canvas.write(canvas.height - 1, column, pointer, style)
