@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import ctypes.util
 import io
 import json
 import subprocess
@@ -15,9 +14,6 @@ from vfctui.tui.app import Start, VfctuiApp
 from vfctui.workflow.options import Options
 
 THEMES = ("dark", "light", "high-contrast", "colour-blind", "monochrome")
-
-# sounddevice looks for the library this way, and soundfile uses the one in its own wheel.
-ctypes.util.find_library = lambda name: None
 
 
 def run(line: str, status: int = 0) -> str:
