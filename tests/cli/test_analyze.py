@@ -232,6 +232,11 @@ def test_wrong_usage_gets_status_2(cli, steps, arguments, named):
     assert (status, out, named in errors) == (2, "", True)
 
 
+def test_a_misspelt_command_is_not_taken_for_a_file(cli, steps):
+    status, _, errors = cli("analyse", steps)
+    assert (status, "did you mean analyze?" in errors) == (2, True)
+
+
 def test_a_hostile_file_name_stays_text(cli, tmp_path):
     path = write_rr(tmp_path / "\x1b[31m[bold].txt", [800, 810] * 40)
     assert "\x1b" not in "".join(cli("analyze", path)[1:] + cli("analyze", f"{path}x")[1:])

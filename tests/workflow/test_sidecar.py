@@ -56,6 +56,14 @@ def test_the_command_line_and_the_api_honour_edits_and_the_input_is_unchanged(wa
     assert sorted(path.name for path in wav.parent.iterdir()) == ["a.wav", "a.wav.vfctui.json"]
 
 
+def test_a_wfdb_record_has_one_sidecar_whichever_of_its_files_is_opened(tmp_path):
+    (tmp_path / "r.hea").write_text("r 1 250\nr.dat 16 1000/mV 16 0 0 0 0 II\n")
+    (ECG.ecg.read() * 1000).astype("<i2").tofile(tmp_path / "r.dat")
+    delete(tmp_path / "r.dat", 5)
+    assert vfctui.analyze(tmp_path / "r.hea").quality.beats == BEATS - 1
+    assert vfctui.analyze(tmp_path / "r.dat").quality.beats == BEATS - 1
+
+
 def test_a_reviewed_recording_keeps_its_beats_when_the_detector_changes(wav, monkeypatch):
     mark_reviewed(wav, Options(), True)
     monkeypatch.setattr(document, "detect", lambda *_: Beats.at([1, 2, 3]))

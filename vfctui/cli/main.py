@@ -1,6 +1,7 @@
 """The entry point: choose a command, run it, and turn its failures into exit statuses."""
 
 import argparse
+import difflib
 import os
 import sys
 from collections.abc import Sequence
@@ -26,6 +27,7 @@ COMMANDS = {
     "batch": "analyse many recordings into one CSV table",
     "study": "statistics on such a table",
 }
+_MISSPELT = 0.75  # how like a command a word must be
 _INTERRUPTED = 130  # as a shell reports SIGINT
 
 
@@ -65,6 +67,9 @@ def parse(words: Sequence[str]) -> tuple[ModuleType, argparse.Namespace]:
         )
     else:
         name, parser = "browse", _top_parser()
+        close = difflib.get_close_matches(words[0], COMMANDS, 1, _MISSPELT) if words else []
+        if close and "." not in words[0] and not os.path.lexists(words[0]):
+            parser.error(f"{words[0]!r} is no file or command; did you mean {close[0]}?")
     command = import_module(f"vfctui.cli.{name}")
     command.add_arguments(parser)
     return command, parser.parse_args(words)

@@ -11,7 +11,7 @@ from vfctui.formats.content import Sampled, Timed
 from vfctui.formats.limits import check_duration, check_rate
 from vfctui.formats.listing import might_be_recording
 from vfctui.formats.recognise import read_content
-from vfctui.formats.signals.wfdb_header import files_of_record
+from vfctui.formats.signals.wfdb_header import files_of_record, header_beside
 from vfctui.formats.source import Source
 
 _FLAGS = {"channel": "--channel", "fs_hz": "--fs", "unit": "--unit"}
@@ -34,6 +34,12 @@ def is_recording(path: str | Path) -> bool:
 def files_of(path: str | Path) -> tuple[Path, ...]:
     """The files that a recording lies in: this one, and those that its WFDB header names."""
     return (Path(path), *files_of_record(Path(path)))
+
+
+def main_file(path: Path) -> Path:
+    """The file that stands for a recording: for a WFDB signal file, the header that names it."""
+    header_path, header = header_beside(path)
+    return header_path if header and any(s.file == path.name for s in header.signals) else path
 
 
 def _of_beats(file: str, content: Timed, options: InputSettings) -> Recording:

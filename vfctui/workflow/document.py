@@ -17,7 +17,7 @@ from vfctui.engine.model.recording import Recording
 from vfctui.engine.model.text import format_clock, plural
 from vfctui.engine.settings import OPTIONS, Settings, shapes_results
 from vfctui.formats.protocol import read_protocol
-from vfctui.formats.registry import read_recording
+from vfctui.formats.registry import main_file, read_recording
 from vfctui.formats.sidecar import Sidecar, load_sidecar, sidecar_path
 from vfctui.workflow.options import Options, default_config
 from vfctui.workflow.rescue import rescued_notices
@@ -67,9 +67,9 @@ def open_document(path: str | Path, options: Options, progress: Progress = no_pr
 
 
 def file_of(path: str | Path) -> Path | None:
-    """The file that can have a sidecar: standard input and pipes cannot."""
+    """The file that the sidecar is named after. Standard input and pipes have none."""
     try:
-        return Path(path) if str(path) != "-" and Path(path).is_file() else None
+        return main_file(Path(path)) if str(path) != "-" and Path(path).is_file() else None
     except OSError:
         return None  # the reader says why
 

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from vfctui.engine.model.beats import LABEL_NAMES
 from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.engine.model.progress import Progress, no_progress
+from vfctui.engine.model.table import Table
 from vfctui.errors import UsageError
 from vfctui.workflow.analysis import ROW_FIELDS, Analysis, analyse, analyse_windows
 from vfctui.workflow.document import Document
@@ -58,8 +59,7 @@ def printout(
         text = "".join(results_csv(windows or parts or [whole], keys, request.decimal_comma))
     else:
         if windows:
-            table = windows_table([Window.of(each, keys or ()) for each in windows], keys or ())
-            text = windows_text(document, table, request.width)
+            text = windows_text(document, _by_key(windows, keys or ()), request.width)
         else:
             text = analysis_text(parts or [whole], keys, request.width)
         if request.methods:
@@ -90,6 +90,13 @@ def beats_csv(analysis: Analysis, decimal_comma: bool = False) -> Iterator[str]:
     labels = (LABEL_NAMES[code] for code in beats.codes)
     rows = zip(beats.times_s.round(6).tolist(), labels, strict=True)
     return csv_lines(("time_s", "label"), rows, decimal_comma)
+
+
+def _by_key(analyses: Iterable[Analysis], keys: tuple[str, ...]) -> Table:
+    """Headed by keys, which fit in 80 columns; the labels and units go below."""
+    table = windows_table([Window.of(analysis, keys) for analysis in analyses], keys)
+    start, *labels, edited, acceptable = table.columns
+    return replace(table, columns=(start, *keys, edited, acceptable), notes=(", ".join(labels),))
 
 
 def _json(

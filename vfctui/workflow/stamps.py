@@ -7,7 +7,7 @@ from pathlib import Path
 import vfctui
 from vfctui.engine.settings import shapes_results
 from vfctui.formats.protocol import read_protocol
-from vfctui.formats.registry import files_of
+from vfctui.formats.registry import files_of, main_file
 from vfctui.formats.sidecar import sidecar_path
 from vfctui.workflow.options import Options
 
@@ -44,7 +44,7 @@ def recording_stamp(path: Path) -> str:
     Each counts by its size, its two times of change and its first bytes: hashing a whole archive
     would take as long as analysing it.
     """
-    return digest(*map(_file_stamp, (*files_of(path), sidecar_path(path))))
+    return digest(*map(_file_stamp, (*files_of(path), sidecar_path(main_file(path)))))
 
 
 def _file_stamp(path: Path) -> tuple[object, ...]:
