@@ -129,7 +129,7 @@ def _premature(sizes: Floats, following: Floats, sinus: _Sinus) -> Mask:
     early = np.minimum(sinus.before, sinus.usual) - sizes
     rebound = np.where(np.isnan(following), early, following - sizes)
     sudden = (rebound > _UNUSUAL * sinus.scatter) & (early + rebound > _SWING * sinus.scatter)
-    return np.asarray(((early > _PREMATURE) & sudden) | ((early > _GROSS) & (rebound > -np.inf)))
+    return np.asarray(((early > _PREMATURE) & sudden) | (early > _GROSS))
 
 
 def _compensated(
