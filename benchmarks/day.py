@@ -24,8 +24,8 @@ NEUROKIT = _READ + (
 )
 
 
-def write_day(mitdb: Path, path: Path) -> None:
-    """The first lead of every record, one after another until the day is full."""
+def write_ecg(mitdb: Path, path: Path, samples: int = DAY_SAMPLES) -> None:
+    """The first lead of every record, one after another up to this length."""
     import wfdb
 
     headers = sorted(mitdb.glob("*.hea"))
@@ -34,7 +34,7 @@ def write_day(mitdb: Path, path: Path) -> None:
     with wave.open(str(path), "wb") as out:
         out.setparams((1, 2, FS_HZ, 0, "NONE", ""))
         for header in cycle(headers):
-            left = DAY_SAMPLES - out.tell()
+            left = samples - out.tell()
             if not left:
                 return
             millivolts = wfdb.rdrecord(str(header.with_suffix("")), channels=[0]).p_signal
@@ -46,7 +46,7 @@ def day_rows(data: Path, neurokit: bool) -> list[list[str]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "day.wav")
         with ProcessPoolExecutor(1) as apart:  # a child's peak memory starts at its parent's
-            apart.submit(write_day, data / "mitdb", path).result()
+            apart.submit(write_ecg, data / "mitdb", path).result()
         commands = {
             "SleepECG: read and detect": (sys.executable, "-c", SLEEPECG, path),
             "vfctui analyze": (*VFCTUI, "analyze", path, "--format", "json"),

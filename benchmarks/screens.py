@@ -14,6 +14,7 @@ import psutil
 from benchmarks.measure import VFCTUI, print_table
 from tests.terminal import Terminal
 from vfctui.engine.simulator import Simulation
+from vfctui.tui.screen import SCREENS
 
 EMPTY_APP = (
     "from textual.app import App; from textual.widgets import Static\n"
@@ -30,7 +31,7 @@ KEYS = {
     "exclude, undo": "xu",
 }
 PRESSES = 20
-IDLE_S = 3.0
+IDLE_S = 6.0
 QUIET_S = 0.4
 
 
@@ -41,22 +42,27 @@ def first_paint_s(*command):
         return time.perf_counter() - began
 
 
+def idle_cost(terminal):
+    """Bytes sent, and the share of a core, once the screen has settled."""
+    process = psutil.Process(terminal.process.pid)
+    time.sleep(2)
+    while terminal.read(QUIET_S):
+        pass
+    sent, used = len(terminal.raw), sum(process.cpu_times()[:2])
+    time.sleep(IDLE_S)
+    terminal.read(0)
+    return len(terminal.raw) - sent, f"{(sum(process.cpu_times()[:2]) - used) / IDLE_S:.1%}"
+
+
 def idle_costs():
+    with Terminal(sys.executable, "-c", EMPTY_APP) as terminal:
+        yield "an empty Textual app", *idle_cost(terminal)
     with Terminal(*VFCTUI, "demo") as terminal:
         terminal.wait_for("RMSSD")
-        process = psutil.Process(terminal.process.pid)
-        for key, name in zip(
-            "34571", ("Review", "Indices", "Charts", "Settings", "Library"), strict=True
-        ):
-            terminal.send(key)
-            time.sleep(2)
-            while terminal.read(QUIET_S):
-                pass
-            sent, used = len(terminal.raw), sum(process.cpu_times()[:2])
-            time.sleep(IDLE_S)
-            terminal.read(0)
-            share = (sum(process.cpu_times()[:2]) - used) / IDLE_S
-            yield name, len(terminal.raw) - sent, f"{share:.1%}"
+        for key, name in enumerate(SCREENS, 1):
+            if name != "acquire":  # which is never idle
+                terminal.send(str(key))
+                yield name.title(), *idle_cost(terminal)
 
 
 def write_day(path):

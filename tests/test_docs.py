@@ -52,9 +52,9 @@ def lab(tmp_path, monkeypatch, cli):
     "page", [page for page in PAGES if "vfctui " in "".join(blocks(page, ""))], ids=lambda p: p.name
 )
 def test_the_documented_commands_run(page, lab, cli):
-    lines = re.findall(r"(?m)^(?:sudo .*/)?vfctui(?: .*)?$", "".join(blocks(page, "")))
+    lines = re.findall(r"(?m)^(?:sudo .*/bin/)?vfctui (.*)$", "".join(blocks(page, "")))
     for line in lines:
-        words = shlex.split(line.split("vfctui", 1 + line.count("/vfctui/"))[-1], comments=True)
+        words = shlex.split(line, comments=True)
         command, _ = parse(words)
         if command.__name__.split(".")[-1] not in _ONLY_PARSED and "--scheduler" not in words:
             status, _, errors = cli(*words)

@@ -82,6 +82,17 @@ async def test_n_visits_each_doubtful_beat_with_its_reason(wav):
     assert vfctui.analyze(wav).quality.removed == 2
 
 
+async def test_a_lone_pause_that_the_filter_keeps_is_a_stop_and_a_notice_until_settled(tmp_path):
+    path = write_rr(tmp_path / "rr.txt", [800, 810] * 20 + [1100] + [800, 810] * 20)
+    assert any("far longer than both" in notice for notice in vfctui.analyze(path).notices)
+    async with running(path) as driver:
+        await driver.press("n")
+        assert "doubtful 1 of 1: a lone long interval" in driver.text
+        await driver.press("k")
+        assert "none doubtful" in driver.text
+    assert not any("far longer" in notice for notice in vfctui.analyze(path).notices)
+
+
 @pytest.mark.parametrize(
     ("keys", "beat"), [(["home"], 0), (["home", "right", "right"], 2), (["end"], len(TRUTH_S) - 1)]
 )

@@ -2,13 +2,38 @@
 
 import numpy as np
 
-from vfctui.engine.model.arrays import Bytes, Ints, overlaps
+from vfctui.engine.model.arrays import Bytes, Floats, Ints, Mask, overlaps
 from vfctui.engine.model.beats import LABEL_NAMES, Beats, Flag, Label
 from vfctui.engine.model.series import STATUS_NAMES, Status
 
+_LONE = 0.2  # of both neighbours: past the change that Malik and Machado accept
+_LONE_TIMES = 6.0  # the median successive difference, so that deep breathing does not count
+_SAMPLED = 5000  # differences enough for that median
 
-def doubtful_beats(beats: Beats, status: Bytes) -> Ints:
-    """The beats that the filter acted on or the detector doubts, less those a person settled.
+
+def lone_pauses(rr_ms: Floats, status: Bytes) -> Mask:
+    """Kept intervals far longer than both neighbours.
+
+    Cardiologists count those between normal beats, and so does the ``auto`` filter. But a few
+    dominate RMSSD, and one may be a fault.
+    """
+    kept = status == Status.KEPT
+    pairs, lone = kept[:-1] & kept[1:], np.zeros(len(status), dtype=bool)
+    if pairs.any():
+        beside_ms = np.maximum(rr_ms[:-2], rr_ms[2:])
+        least_ms = np.maximum(_LONE * beside_ms, _LONE_TIMES * _usual_change_ms(rr_ms, pairs))
+        lone[1:-1] = pairs[:-1] & pairs[1:] & (rr_ms[1:-1] - beside_ms > least_ms)
+    return lone
+
+
+def _usual_change_ms(rr_ms: Floats, pairs: Mask) -> float:
+    step = 1 + len(pairs) // _SAMPLED
+    changes_ms = np.abs(np.diff(rr_ms)[pairs][::step])
+    return float(np.median(changes_ms))
+
+
+def doubtful_beats(beats: Beats, status: Bytes, pauses: Mask) -> Ints:
+    """Those that the filter acted on, the detector doubts or a pause ends at, unless settled.
 
     One odd beat spoils two intervals but is one stop. An unusable stretch has no stops.
     """
@@ -20,7 +45,7 @@ def doubtful_beats(beats: Beats, status: Bytes) -> Ints:
     beside_odd = np.r_[False, odd[:-1]]
     follows_changed = np.r_[False, ends[:-1]]
     stops = odd | (ends & ~beside_odd & (starts | ~follows_changed))
-    stops |= beats.flagged(Flag.UNSURE | Flag.DISPUTED)
+    stops |= beats.flagged(Flag.UNSURE | Flag.DISPUTED) | np.r_[False, pauses]
     stops &= ~beats.flagged(Flag.CONFIRMED)
     found = np.flatnonzero(stops)
     return found[~overlaps(beats.times_s[found], beats.times_s[found], beats.unusable_s)]
@@ -38,4 +63,4 @@ def doubt_reason(beats: Beats, status: Bytes, index: int) -> str:
         reasons.append("detector unsure")
     if beats.flags[index] & Flag.DISPUTED:
         reasons.append("thresholds disagree")
-    return ", ".join(reasons)
+    return ", ".join(reasons) or "a lone long interval ends here, and is kept"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from vfctui.engine.doubts import lone_pauses
 from vfctui.engine.model.arrays import merge_spans, true_runs
 from vfctui.engine.model.beats import Beats, Flag, Label
 from vfctui.engine.model.notes import Segment
@@ -59,6 +60,12 @@ def quality_notices(
         notices.append(
             f"{plural(count, noun)}, or {count * 3600 / segment.duration_s:.0f} an hour;"
             f" Machado accepts up to {MAX_ECTOPIC_PER_HOUR} ectopic beats an hour"
+        )
+    pauses = lone_pauses(beats.rr_ms, filtered.status) & ~beats.flagged(Flag.CONFIRMED)[1:]
+    if count := int(pauses.sum()):
+        notices.append(
+            f"the indices include {plural(count, 'interval')} far longer than both neighbours,"
+            " which raises RMSSD; Review stops at each"
         )
     if beats and 100 - quality.usable_percent >= _NOTABLE_LOSS_PERCENT:
         notices.append(

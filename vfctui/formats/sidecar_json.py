@@ -41,7 +41,9 @@ def encode(made_for: Fingerprint, fields: Mapping[str, Any]) -> str:
     }
     for step in history.steps:
         if step not in _encoded:
-            _encoded[step] = json.dumps(_step_to_json(step), separators=(",", ":"))
+            # In pieces, since one call for a day's beats would hold up every other thread.
+            pieces = json.JSONEncoder(separators=(",", ":")).iterencode(_step_to_json(step))
+            _encoded[step] = "".join(pieces)
     lines = "".join(f' "{key}": {json.dumps(value)},\n' for key, value in head.items())
     steps = ",".join(f"\n  {_encoded[step]}" for step in history.steps)
     return f'{{\n{lines} "steps": [{steps}\n ]\n}}\n'

@@ -1,6 +1,7 @@
 """The app: it switches screens, and gives them tasks, dialogs and messages."""
 
 import asyncio
+import gc
 import signal
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -147,6 +148,8 @@ class VfctuiApp(App[None]):
             arguments = self._start.screen_arguments if name == self._start.screen else {}
             self._tabs[name] = kind(**arguments)
             self.install_screen(self._tabs[name], name)
+            if not self.is_headless:
+                gc.freeze()  # or each full collection walks every module again, and a key waits
         if name != self.tab:
             old, self.tab = self._tabs.get(self.tab), ""
             if old:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vfctui.engine.doubts import doubt_reason, doubtful_beats
+from vfctui.engine.doubts import doubt_reason, doubtful_beats, lone_pauses
 from vfctui.engine.filters.apply import apply_filter, status_before_filter
 from vfctui.engine.model.arrays import Bytes, Floats, Ints
 from vfctui.engine.model.beats import Beats
@@ -73,8 +73,7 @@ def survey(document: Document) -> Survey:
         inside = beats.span(stretch.start_s, stretch.end_s)
         verdicts = apply_filter(beats.take(inside), document.settings.filter).status
         status[inside.start : inside.start + len(verdicts)] = verdicts
-    doubts = doubtful_beats(beats, status)
-    return Survey(document, beats.rr_ms, status, doubts, analysis, error, settled=True)
+    return replace(_of(document, beats.rr_ms, status), analysis=analysis, error=error, settled=True)
 
 
 def carry_over(old: Survey | None, document: Document) -> Survey:
@@ -82,7 +81,7 @@ def carry_over(old: Survey | None, document: Document) -> Survey:
     beats = document.beats
     rr_ms, status = beats.rr_ms, status_before_filter(beats)
     if old is None:
-        return Survey(document, rr_ms, status, doubtful_beats(beats, status))
+        return _of(document, rr_ms, status)
     shared = min(len(rr_ms), len(old.rr_ms))
     for side in (1, -1):
         same = np.abs(rr_ms[::side][:shared] - old.rr_ms[::side][:shared]) < 1e-3
@@ -90,7 +89,12 @@ def carry_over(old: Survey | None, document: Document) -> Survey:
         now, before = status[::side][:count], old.status[::side][:count]
         judged = (now == Status.KEPT) & (before <= Status.REMOVED)
         now[judged] = before[judged]
-    return Survey(document, rr_ms, status, doubtful_beats(beats, status), old.analysis, old.error)
+    return replace(_of(document, rr_ms, status), analysis=old.analysis, error=old.error)
+
+
+def _of(document: Document, rr_ms: Floats, status: Bytes) -> Survey:
+    doubts = doubtful_beats(document.beats, status, lone_pauses(rr_ms, status))
+    return Survey(document, rr_ms, status, doubts)
 
 
 def try_filter(document: Document, settings: FilterSettings) -> tuple[Analysis, Analysis]:

@@ -110,7 +110,9 @@ def mistimed_beats(rr_ms: Floats, real: Mask, known: Mask, p_waves: Floats | Non
             ends_mistimed |= _compensated(sizes, following, sinus, *_USUAL_SHAPE)
         ends_mistimed |= known[:-1] & ~known[1:] & _second_of_a_pair(every, sinus)
         extra, split = _extra_beats(sizes, following, sinus)
-        found = extra | np.r_[False, ends_mistimed & ~split]
+        # A beat of the usual shape resets the sinus node, so there two parts are a couplet.
+        ends_mistimed = ends_mistimed & ~split if p_waves is None else ends_mistimed | split
+        found = extra | np.r_[False, ends_mistimed]
     return np.asarray(found)
 
 
@@ -126,7 +128,8 @@ def missed_beats(rr_ms: Floats, trusted: Mask) -> Mask:
 
 
 def _premature(sizes: Floats, following: Floats, sinus: _Sinus) -> Mask:
-    early = np.minimum(sinus.before, sinus.usual) - sizes
+    # The last interval is the measure, unless it was itself longer than breathing explains.
+    early = np.minimum(sinus.before, sinus.usual + sinus.scatter) - sizes
     rebound = np.where(np.isnan(following), early, following - sizes)
     sudden = (rebound > _UNUSUAL * sinus.scatter) & (early + rebound > _SWING * sinus.scatter)
     return np.asarray(((early > _PREMATURE) & sudden) | (early > _GROSS))
