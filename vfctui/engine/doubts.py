@@ -27,9 +27,9 @@ def lone_pauses(rr_ms: Floats, status: Bytes) -> Mask:
 
 
 def _usual_change_ms(rr_ms: Floats, pairs: Mask) -> float:
-    step = 1 + len(pairs) // _SAMPLED
-    changes_ms = np.abs(np.diff(rr_ms)[pairs][::step])
-    return float(np.median(changes_ms))
+    at = np.flatnonzero(pairs)
+    at = at[:: 1 + len(at) // _SAMPLED]
+    return float(np.median(np.abs(rr_ms[at + 1] - rr_ms[at])))
 
 
 def doubtful_beats(beats: Beats, status: Bytes, pauses: Mask) -> Ints:

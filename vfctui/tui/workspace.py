@@ -196,8 +196,10 @@ class Workspace:
         self._app.tasks.run(f"rebuild {id(wait)}", "Finding beats", work, done, failed)
 
     def _changed(self) -> None:
-        self._save()
-        self._app.show_workspace()
+        try:
+            self._app.show_workspace()
+        finally:
+            self._save()  # second, since its thread would slow the drawing
 
     def _save(self, overrule: bool = False) -> None:
         editor = self.editor

@@ -1,5 +1,6 @@
 """Review's state, and what each key does to it."""
 
+import time
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import ClassVar, Concatenate, ParamSpec
@@ -9,6 +10,7 @@ from textual.binding import BindingType
 
 from vfctui.engine.model.beats import Label
 from vfctui.engine.model.history import Step
+from vfctui.engine.model.progress import Progress
 from vfctui.errors import VfctuiError
 from vfctui.tui.screen import BaseScreen
 from vfctui.tui.screens.review import keys, menus
@@ -28,6 +30,7 @@ P = ParamSpec("P")
 
 # Up to this many beats the indices are ready within a key press; beyond, they catch up.
 _INSTANT_BEATS = 1500
+_LULL_S = 0.3  # catching up waits this long, so that it does not slow a run of edits
 _CORRECTIONS: dict[str, Callable[[Selection], Correction]] = {
     "keep": partial(corrections.relabel, code=Label.NORMAL),
     "delete": corrections.delete,
@@ -39,6 +42,12 @@ _CORRECTIONS: dict[str, Callable[[Selection], Correction]] = {
     "split": corrections.split,
     "merge": corrections.merge,
 }
+
+
+def _survey_after_a_lull(document: Document, lull_s: float, progress: Progress) -> Survey:
+    time.sleep(lull_s)
+    progress(0.0)  # ends here if another edit has come
+    return survey(document)
 
 
 def _key_action(
@@ -141,8 +150,8 @@ class ReviewScreen(BaseScreen):
         else:
             self.survey = carry_over(old, document)
             self.draw()
-            work = partial(self.app.tasks.run, "survey", "", lambda _: survey(document))
-            self.call_after_refresh(work, self._surveyed)  # the picture goes first
+            work = partial(_survey_after_a_lull, document, _LULL_S if old else 0.0)
+            self.app.tasks.run("survey", "", work, self._surveyed)
 
     def _surveyed(self, result: Survey) -> None:
         if result.document is self.document:
