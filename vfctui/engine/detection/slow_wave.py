@@ -33,7 +33,7 @@ class SlowWave:
             runs[runs[:, 1] - runs[:, 0] >= least_s * self.fs_hz]
             for runs, least_s in ((true_runs(self.missing), missing_s), (true_runs(still), flat_s))
         ]
-        return self.time_s(np.concatenate(spans) - 0.5)
+        return self.time_s(np.concatenate(spans).astype(np.float64) - 0.5)
 
     def filtered(self, kernel: Floats) -> Floats:
         """Convolved with a kernel of odd length, without delay."""
