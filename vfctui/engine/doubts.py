@@ -11,8 +11,8 @@ _LONE_TIMES = 6.0  # the median successive difference, so that deep breathing do
 _SAMPLED = 5000  # differences enough for that median
 
 
-def lone_pauses(rr_ms: Floats, status: Bytes) -> Mask:
-    """Kept intervals far longer than both neighbours.
+def lone_pauses(beats: Beats, rr_ms: Floats, status: Bytes) -> Mask:
+    """Kept intervals far longer than both neighbours, that no person has vouched for.
 
     Cardiologists count those between normal beats, and so does the ``auto`` filter. But a few
     dominate RMSSD, and one may be a fault.
@@ -23,7 +23,8 @@ def lone_pauses(rr_ms: Floats, status: Bytes) -> Mask:
         beside_ms = np.maximum(rr_ms[:-2], rr_ms[2:])
         least_ms = np.maximum(_LONE * beside_ms, _LONE_TIMES * _usual_change_ms(rr_ms, pairs))
         lone[1:-1] = pairs[:-1] & pairs[1:] & (rr_ms[1:-1] - beside_ms > least_ms)
-    return lone
+    confirmed = beats.flagged(Flag.CONFIRMED)
+    return lone & ~confirmed[:-1] & ~confirmed[1:]
 
 
 def _usual_change_ms(rr_ms: Floats, pairs: Mask) -> float:

@@ -61,8 +61,7 @@ def quality_notices(
             f"{plural(count, noun)}, or {count * 3600 / segment.duration_s:.0f} an hour;"
             f" Machado accepts up to {MAX_ECTOPIC_PER_HOUR} ectopic beats an hour"
         )
-    pauses = lone_pauses(beats.rr_ms, filtered.status) & ~beats.flagged(Flag.CONFIRMED)[1:]
-    if count := int(pauses.sum()):
+    if count := int(lone_pauses(beats, beats.rr_ms, filtered.status).sum()):
         notices.append(
             f"the indices include {plural(count, 'interval')} far longer than both neighbours,"
             " which raises RMSSD; Review stops at each"

@@ -93,7 +93,7 @@ def carry_over(old: Survey | None, document: Document) -> Survey:
 
 
 def _of(document: Document, rr_ms: Floats, status: Bytes) -> Survey:
-    doubts = doubtful_beats(document.beats, status, lone_pauses(rr_ms, status))
+    doubts = doubtful_beats(document.beats, status, lone_pauses(document.beats, rr_ms, status))
     return Survey(document, rr_ms, status, doubts)
 
 

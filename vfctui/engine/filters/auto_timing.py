@@ -130,9 +130,10 @@ def missed_beats(rr_ms: Floats, trusted: Mask) -> Mask:
 def _premature(sizes: Floats, following: Floats, sinus: _Sinus) -> Mask:
     # The last interval is the measure, unless it was itself longer than breathing explains.
     early = np.minimum(sinus.before, sinus.usual + sinus.scatter) - sizes
+    gross = np.minimum(sinus.before, sinus.usual) - sizes > _GROSS
     rebound = np.where(np.isnan(following), early, following - sizes)
     sudden = (rebound > _UNUSUAL * sinus.scatter) & (early + rebound > _SWING * sinus.scatter)
-    return np.asarray(((early > _PREMATURE) & sudden) | (early > _GROSS))
+    return np.asarray(((early > _PREMATURE) & sudden) | gross)
 
 
 def _compensated(
