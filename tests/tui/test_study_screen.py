@@ -86,9 +86,9 @@ async def test_a_report_is_written_and_an_existing_file_is_replaced_only_on_a_ye
     report = infants / "infants-compare.html"
     report.write_text("mine")
     async with study_of(infants) as tui:
-        await tui.press("w", "enter", "enter")
+        await tui.press("r", "enter", "enter")
         assert report.read_text() == "mine"
-        await tui.press("w", "enter", "y")
+        await tui.press("r", "enter", "y")
         assert "<svg" in report.read_text(encoding="utf-8")
 
 
@@ -115,7 +115,7 @@ async def test_an_empty_folder_says_what_to_do_and_a_rewritten_table_is_read_aga
     write_table(table, batch_rows(subjects=8))
     async with study_of(tmp_path) as tui:
         assert "There is no table in this folder" in tui.text
-        await tui.press("a", "c", "v", "o", "w", "right", "t")
+        await tui.press("a", "c", "v", "o", "r", "right", "t")
         await tui.type("elsewhere/t.csv")
         await tui.press("enter")
         assert "8 of 8" in tui.text

@@ -101,4 +101,7 @@ def _test(law: FittedLaw | None) -> str:
         + " ms" * name.endswith("_ms")
         for name, value in law.parameters.items()
     )
-    return f"Kolmogorov–Smirnov D = {law.distance:.3f}, p {p} ({law.name}: {parameters}). {CAVEAT}"
+    return (
+        f"Kolmogorov–Smirnov D = {law.distance:.3f}, p {p} ({law.name}: {parameters})."
+        f" D lies at {law.at_ms:.0f} ms; its 5 % limit is {law.critical_distance:.3f}. {CAVEAT}"
+    )

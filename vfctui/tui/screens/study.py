@@ -65,7 +65,7 @@ class StudyScreen(BaseScreen):
             ("c", "columns", "columns", True, "Choose the columns, the rows and the methods"),
             ("v", "view", "charts", True, "Switch between the tables and the charts"),
             ("o", "open", "open", True, "Open a flagged subject's recording"),
-            ("w", "report", "report", True, "Write the report, in HTML"),
+            ("r", "report", "report", True, "Write the report, in HTML"),
             ("i", "indices", "indices", True, "Choose the indices"),
             ("s", "reference", "reference", True, "Save the controls as a reference, and use it"),
             ("right", "next", "next", False, "Next chart"),

@@ -3,7 +3,7 @@
 The cost depends on the screen, not on the length of the signal.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from rich.segment import Segment
 from rich.style import Style
 from textual.color import Color
+from textual.filter import LineFilter
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
@@ -108,6 +109,11 @@ class CanvasWidget(Widget):
     """Shows what ``draw`` paints, and sends the terminal only the cells that changed."""
 
     _canvas: Canvas | None = None
+    _look: object = None  # what the rows in ``_strips`` were styled with
+
+    def __init__(self, id: str | None = None) -> None:  # noqa: A002 - Textual's name
+        super().__init__(id=id)
+        self._strips: dict[int, Strip] = {}
 
     def draw(self, canvas: Canvas) -> None:
         raise NotImplementedError
@@ -128,19 +134,34 @@ class CanvasWidget(Widget):
             self.draw(new)
         self._canvas = new
         if old is None or old.cells.shape != new.cells.shape:
+            self._strips.clear()
             self.refresh()
             return
         renamed = np.array([new.style(name) for name in old._names])
         changed = (old.cells != new.cells) | (renamed[old.styles] != new.styles)
         for row in np.flatnonzero(changed.any(axis=1)).tolist():
             first, last = np.flatnonzero(changed[row])[[0, -1]].tolist()
+            self._strips.pop(row, None)
             self.refresh(Region(first, row, last - first + 1, 1))
 
     def on_resize(self) -> None:
         self.redraw()
 
-    def render_line(self, y: int) -> Strip:
-        base, colours = self.rich_style, self.app.theme_variables
-        runs = self._canvas.row_runs(y) if self._canvas and y < self._canvas.height else []
-        segments = [Segment(text, base + rich_style(name, colours)) for text, name in runs]
-        return Strip(segments).adjust_cell_length(self.size.width, base)
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """With no border or padding, rows can skip Textual's styling, most of a frame's cost."""
+        base, filters = self.rich_style, tuple(self.get_line_filters())
+        look = (base, filters, self.app.theme)
+        if look != self._look:
+            self._look, self._strips = look, {}
+        for y in crop.line_range:
+            if y not in self._strips:
+                self._strips[y] = self._strip(y, base, filters)
+        return [self._strips[y].crop_extend(crop.x, crop.right, base) for y in crop.line_range]
+
+    def _strip(self, y: int, base: Style, filters: Sequence[LineFilter]) -> Strip:
+        canvas, colours = self._canvas, self.app.theme_variables
+        runs = canvas.row_runs(y) if canvas and y < canvas.height else []
+        strip = Strip(Segment(text, base + rich_style(name, colours)) for text, name in runs)
+        for line_filter in filters:
+            strip = strip.apply_filter(line_filter, Color.from_rich_color(base.bgcolor))
+        return strip
