@@ -32,7 +32,10 @@ class Driver:
 
     async def settle(self):
         await self.pilot.pause()
-        await self.until(lambda: self.app.tab and self.app.tasks.idle and not self.app.workers)
+        app = self.app
+        await self.until(
+            lambda: app.tab and app.typeahead.idle and app.tasks.idle and not app.workers
+        )
         await self.pilot.pause()
 
     async def until(self, condition):

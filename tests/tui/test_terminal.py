@@ -63,6 +63,23 @@ def test_an_unexpected_error_keeps_the_edits_and_points_to_a_log(rr):
     assert len(load_sidecar(rr).history.splices) == 1
 
 
+def test_keys_that_arrive_together_act_in_order(rr):
+    """A subject, a jump, the next file and an edit, in one packet."""
+    other = write_rr(rr.with_name("second.txt"), [800, 810] * 20)
+    with Terminal(*VFCTUI, rr) as terminal:
+        terminal.wait_for("RMSSD")
+        terminal.send("wdada\rg1:00\rx]m4")
+        terminal.wait_for("Mean HR")
+        terminal.send("qq")
+        assert terminal.wait_for_exit() == 0
+    first = load_sidecar(rr)
+    assert first.subject.code == "dada"
+    assert [(step.name, round(step.at_s / 10)) for step in first.history.steps] == [
+        ("exclude 1 interval", 6)
+    ]
+    assert [step.name for step in load_sidecar(other).history.steps] == ["merge 2 intervals"]
+
+
 def test_resizing_through_a_tiny_window_ends_well():
     with Terminal(*VFCTUI, "demo") as terminal:
         terminal.wait_for("RMSSD")

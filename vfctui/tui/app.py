@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from textual import events
-from textual.app import App
+from textual.app import App, ScreenStackError
 from textual.binding import Binding, BindingType
 from textual.filter import LineFilter, Monochrome, NoColor
 from textual.screen import ModalScreen, Screen
@@ -25,6 +25,7 @@ from vfctui.tui.help import help_dialog
 from vfctui.tui.keys import ShortcutCommands
 from vfctui.tui.screen import SCREENS, BaseScreen
 from vfctui.tui.tasks import Deliver, Tasks
+from vfctui.tui.typeahead import Typeahead
 from vfctui.tui.workspace import Workspace
 from vfctui.workflow.crash import log_crash
 from vfctui.workflow.options import Options
@@ -78,6 +79,7 @@ class VfctuiApp(App[None]):
         self.tab, self.work_label, self.message = "", "", ("", "")
         self.farewell: list[str] = []
         self.tasks = Tasks(self, self._show_work, self.fail)
+        self.typeahead = Typeahead(self, self._is_moving)
         self._start, self._tabs = start, dict[str, BaseScreen]()
         self._after_dialog: Callable[[], None] | None = None
         self._ascii_filter, self._no_colour_filter = AsciiFilter(), NoColor()
@@ -189,6 +191,7 @@ class VfctuiApp(App[None]):
         self.push_screen(dialog, closed)
 
     def fail(self, error: VfctuiError) -> None:
+        self.typeahead.drop()
         self.push_screen(MessageDialog(error.title, error.message))
 
     def notify(self, message: str, *, severity: str = "information", **_: object) -> None:
@@ -205,12 +208,21 @@ class VfctuiApp(App[None]):
         return [*self.workspace.close(), *self.farewell]
 
     async def on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.Key) and not event.is_forwarded and self.message[0]:
-            self.notify("")
+        if isinstance(event, events.Key) and not self.is_running:
+            return  # the screens are gone
+        if isinstance(event, events.Key) and not event.is_forwarded:
+            if self.typeahead.holds(event):
+                return
+            if self.message[0]:
+                self.notify("")
         await super().on_event(event)
 
     def on_deliver(self, message: Deliver) -> None:
-        message.call()
+        if self.is_running:
+            message.call()
+
+    def _is_moving(self) -> bool:
+        return self.tasks.is_running("open") or self.tasks.is_running("screen")
 
     def action_show(self, name: str) -> None:
         self.show(name)
@@ -230,6 +242,8 @@ class VfctuiApp(App[None]):
 
     # Textual has no public hook for an unhandled error, and would print a page of traceback.
     def _handle_exception(self, error: Exception) -> None:
+        if isinstance(error, ScreenStackError) and not self.is_running:
+            return  # a key that was still on its way when the screens closed
         if not self.return_code:
             self.farewell.append(log_crash(getattr(error, "error", error)))
         super()._handle_exception(error)

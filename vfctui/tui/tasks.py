@@ -48,6 +48,9 @@ class Tasks:
     def idle(self) -> bool:
         return not self._running
 
+    def is_running(self, group: str) -> bool:
+        return group in self._running
+
     def run(
         self,
         group: str,

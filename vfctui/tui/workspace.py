@@ -86,6 +86,7 @@ class Workspace:
                 self._app.show(show)
 
         def failed(error: VfctuiError) -> None:
+            self._app.typeahead.drop()
             if not self._app.tab:
                 self._app.show("library", then=partial(failed, error))
             elif isinstance(error, AmbiguousInputError) and error.setting:
