@@ -22,7 +22,7 @@ def title_line(survey: Survey, save_error: str) -> Parts:
         parts += [("reviewed", "$success"), " "]
     if count := len(survey.analysis.notices if survey.analysis else document.notices):
         parts += [(f"! {plural(count, 'notice')}", "$warning"), " "]
-    return [*parts, (describe_input(document), "$guide")]
+    return [*parts, (f"· {describe_input(document)}", "$guide")]
 
 
 def cursor_line(survey: Survey, at: Selection) -> Parts:
