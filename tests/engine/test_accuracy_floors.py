@@ -73,6 +73,20 @@ def test_hands_free_score(windows, measure, floor):
     assert scoring.hands_free_percent(windows, measure) >= floor
 
 
+def test_small_normal_beats_between_tall_ventricular_ones_are_found(mitdb):
+    """The records with runs of bigeminy, their ventricular beats made seven times as tall."""
+    counts = []
+    for record in (
+        r for r in mitdb if any(name == "(B" for *_, name in r.rhythms) and not r.flutter_s
+    ):
+        ecg, marks = record.leads[0] - np.median(record.leads[0]), np.zeros(record.leads.shape[1])
+        marks[np.rint(record.times_s[record.symbols == "V"] * record.fs_hz).astype(int)] = 1
+        gain = 1 + 6 * np.minimum(np.convolve(marks, np.hanning(181), "same"), 1)
+        baseline = np.convolve(ecg, np.ones(361) / 361, "same")
+        counts.append(scoring.beat_counts(record, detected((ecg - baseline) * gain, record.fs_hz)))
+    assert scoring.f1_percent(counts) >= 99.08  # the best peer, on the records as they are
+
+
 def test_intervals_of_simulated_ecgs_are_within_half_a_millisecond():
     assert max(scoring.timing_errors_ms(detected)) <= 0.5
 

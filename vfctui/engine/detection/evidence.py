@@ -22,6 +22,10 @@ Spectra = NDArray[np.complex64]
 # noise's. It trusts the low band less, since a T wave may be the tallest thing there.
 _GUESS_HEIGHT, _GUESS_OVER_NOISE, _GUESS_WEIGHT = 0.45, 2.8, 4.0
 _GUESS_BANDS = np.array([[0.3], [1.0], [1.0]], dtype=np.float32)
+# Between tall ventricular beats the normal ones may be far smaller. They are still sharp, as no P or
+# T wave is, so in the high band a first guess also takes less height if it is well clear of noise.
+_SMALL_HEIGHT, _SMALL_OVER_NOISE = 0.15, 6.0
+_SHARP_BANDS = np.array([[0.0], [0.0], [1.0]], dtype=np.float32)
 
 _USUAL_BEATS, _USUAL_SHARE = 21, 0.35  # below the median: half the beats may be tall ectopic ones
 _OWN_WAVES_S = 0.2  # nearer to a beat than this, a peak is part of it
@@ -67,7 +71,11 @@ def first_odds(peaks: Peaks) -> Floats:
     weights = band_weights(peaks.noise, peaks.level) * _GUESS_BANDS
     height, over_noise = _heights(peaks, weights, peaks.level)
     margin = np.minimum(height - np.log(_GUESS_HEIGHT), over_noise - np.log(_GUESS_OVER_NOISE))
-    odds = _GUESS_WEIGHT * margin + _OTHER["shadow"] * _shadow(peaks.times_s, height)
+    sharp, clear = _heights(peaks, np.broadcast_to(_SHARP_BANDS, weights.shape), peaks.level)
+    small = np.minimum(sharp - np.log(_SMALL_HEIGHT), clear - np.log(_SMALL_OVER_NOISE))
+    odds = _GUESS_WEIGHT * np.maximum(margin, small) + _OTHER["shadow"] * _shadow(
+        peaks.times_s, height
+    )
     return np.asarray(odds, dtype=np.float64)
 
 
