@@ -22,8 +22,8 @@ Spectra = NDArray[np.complex64]
 # noise's. It trusts the low band less, since a T wave may be the tallest thing there.
 _GUESS_HEIGHT, _GUESS_OVER_NOISE, _GUESS_WEIGHT = 0.45, 2.8, 4.0
 _GUESS_BANDS = np.array([[0.3], [1.0], [1.0]], dtype=np.float32)
-# Between tall ventricular beats the normal ones may be far smaller. They are still sharp, as no P or
-# T wave is, so in the high band a first guess also takes less height if it is well clear of noise.
+# Between tall ventricular beats the normal ones may be far smaller. They stay sharp, as no P or T
+# wave is, so in the high band a first guess takes less height too, if it is well clear of noise.
 _SMALL_HEIGHT, _SMALL_OVER_NOISE = 0.15, 6.0
 _SHARP_BANDS = np.array([[0.0], [0.0], [1.0]], dtype=np.float32)
 
