@@ -14,10 +14,9 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 
-import platformdirs
-
 from vfctui.engine.model.recorder import KILLED, RecorderStatus
 from vfctui.errors import OutputError, about_file
+from vfctui.formats.config import state_folder
 
 FORMAT = 1
 
@@ -88,7 +87,7 @@ class Post:
 
 
 def control_folder() -> Path:
-    return platformdirs.user_state_path("vfctui", appauthor=False) / "recorders"
+    return state_folder() / "recorders"
 
 
 def new_handle() -> Handle:

@@ -17,10 +17,10 @@ from vfctui.engine.model.signal import Gap
 from vfctui.engine.settings import check
 from vfctui.errors import InputError, UsageError
 from vfctui.formats.fingerprint import Fingerprint
+from vfctui.formats.limits import MAX_DURATION_S
 
 FORMAT = 1
 _LETTERS = "NEAX"  # one for each Label
-_MAX_GAP_S = 14 * 86_400
 
 T = TypeVar("T")
 
@@ -62,7 +62,7 @@ def decode(text: bytes) -> tuple[Fingerprint, dict[str, Any]]:
             "subject": Subject(**{key: _typed(text, str) for key, text in tree["subject"].items()}),
             **vars(_choices(tree)),
             "gaps": tuple(
-                Gap(int(_size(gap["sample"])), _size(gap["duration_s"], _MAX_GAP_S))
+                Gap(int(_size(gap["sample"])), _size(gap["duration_s"], MAX_DURATION_S))
                 for gap in tree["gaps"]
             ),
             "history": history,

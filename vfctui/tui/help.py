@@ -5,11 +5,12 @@ from textual.content import Content
 from vfctui.tui.dialogs import MessageDialog
 from vfctui.tui.keys import shortcuts
 from vfctui.tui.screen import BaseScreen
+from vfctui.tui.widgets.bars import Parts
 
 
 def help_dialog(screen: BaseScreen) -> MessageDialog:
     """It lists the keys as they are bound now, each with the name that remaps it."""
-    parts: list[str | tuple[str, str]] = []
+    parts: Parts = []
     found = shortcuts(screen)
     width = max(len(shortcut.meaning) for shortcut in found)
     for shortcut in found:

@@ -7,9 +7,8 @@ import time
 import traceback
 from pathlib import Path
 
-import platformdirs
-
 from vfctui import __version__
+from vfctui.formats.config import state_folder
 
 
 def log_crash(error: BaseException) -> str:
@@ -28,7 +27,8 @@ def log_crash(error: BaseException) -> str:
 
 def _append(entry: str) -> Path:
     try:
-        folder = platformdirs.user_state_path("vfctui", appauthor=False, ensure_exists=True)
+        folder = state_folder()
+        folder.mkdir(parents=True, exist_ok=True)
         log = (folder / "errors.log").open("a", encoding="utf-8", errors="replace")
     except OSError:
         name = Path(tempfile.mkdtemp(prefix="vfctui-")) / "errors.log"

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from vfctui.engine.figures.parts import layer
 from vfctui.engine.model.arrays import Floats, Mask
-from vfctui.engine.model.figure import Axis, Figure, Layer, Note, Role, Style
+from vfctui.engine.model.figure import Axis, Figure, Layer, Note, Role
 from vfctui.engine.model.text import format_number
 from vfctui.engine.statistics.describe import summarise
 from vfctui.engine.statistics.norms import Z_CENTRE, Z_LIMITS, outside
@@ -42,9 +42,9 @@ def interval_figure(name: str, axis: str, factor: str, groups: Mapping[str, Floa
         Axis(factor, (-0.6, len(groups) - 0.4), ticks=tuple(enumerate(groups))),
         Axis(axis),
         (
-            _layer(places, np.concatenate(known), "points", "other", "subjects"),
+            layer(places, np.concatenate(known), "points", "other", "subjects"),
             _strokes(strokes, "trace", "95 % interval"),
-            _layer(range(len(known)), [one.mean for one in summaries], "points", "beat", "mean"),
+            layer(range(len(known)), [one.mean for one in summaries], "points", "beat", "mean"),
         ),
         caption="Each mean with its 95 % interval; the subjects are to its left.",
     )
@@ -60,8 +60,8 @@ def scree_figure(eigenvalues: Floats, kept: int) -> Figure:
         Axis("eigenvalue", (0.0, 1.05 * float(shown[0]))),
         (
             _strokes([(0.5, 1, right, 1)], "guide", "Kaiser's limit"),
-            _layer(numbers, shown, "line", "trace"),
-            _layer(numbers[:kept], shown[:kept], "points", "beat", "kept"),
+            layer(numbers, shown, "line", "trace"),
+            layer(numbers[:kept], shown[:kept], "points", "beat", "kept"),
         ),
         caption=f"Components kept: {kept}. Kaiser's rule keeps those with an eigenvalue above 1.",
     )
@@ -84,7 +84,7 @@ def loading_figure(keys: Sequence[str], loadings: Floats, other: int = 1) -> Fig
         y,
         (
             _strokes([(-1, 0, 1, 0), (0, -1, 0, 1)], "guide"),
-            _layer(points[:, 0], points[:, 1], "points", "beat"),
+            layer(points[:, 0], points[:, 1], "points", "beat"),
         ),
         tuple(
             Note(float(points[row, 0]), float(points[row, 1]), _crowd_label(names))
@@ -103,9 +103,9 @@ def z_distribution_figure(name: str, control: str, groups: Mapping[str, Floats])
         if (count := len(present(z)))
     }
     top = 1.1 * max(float(share.max()) for share in shares.values())
-    layers = [_layer(centres, shares.pop(control), "bars", "other", control)]
+    layers = [layer(centres, shares.pop(control), "bars", "other", control)]
     for (group, share), role in zip(shares.items(), cycle(_GROUP_ROLES)):
-        layers.append(_layer(centres, share, "line", role, group))
+        layers.append(layer(centres, share, "line", role, group))
     layers.append(_strokes([(limit, 0, limit, top) for limit in Z_LIMITS], "guide"))
     return Figure(
         f"Z distribution: {name}",
@@ -119,15 +119,15 @@ def z_distribution_figure(name: str, control: str, groups: Mapping[str, Floats])
 def factor_scores_figure(z: Floats, controls: Mask, names: Sequence[str]) -> Figure:
     """Every subject by the Z of two factors, with the flagged ones named."""
     low, high = Z_LIMITS
-    box = _layer([low, high, high, low, low], [low, low, high, high, low], "line", "guide")
+    box = layer([low, high, high, low, low], [low, low, high, high, low], "line", "guide")
     return Figure(
         "Factor scores",
         Axis("Z of factor 1"),
         Axis("Z of factor 2"),
         (
             box,
-            _layer(z[controls, 0], z[controls, 1], "points", "other", "controls"),
-            _layer(z[~controls, 0], z[~controls, 1], "points", "artefact", "others"),
+            layer(z[controls, 0], z[controls, 1], "points", "other", "controls"),
+            layer(z[~controls, 0], z[~controls, 1], "points", "artefact", "others"),
         ),
         tuple(
             Note(float(z[row, 0]), float(z[row, 1]), names[int(row)])
@@ -150,20 +150,16 @@ def bland_altman_figure(
         (
             _strokes([(left, y, right, y) for y in found.limits], "guide", "limits of agreement"),
             _strokes([(left, found.bias, right, found.bias)], "level", "bias"),
-            _layer(means, pairs[:, 0] - pairs[:, 1], "points", "trace", "subjects"),
+            layer(means, pairs[:, 0] - pairs[:, 1], "points", "trace", "subjects"),
         ),
         caption=f"Bias {format_number(found.bias)}; limits of agreement {low} to {high}.",
     )
 
 
-def _layer(x: ArrayLike, y: ArrayLike, style: Style, role: Role, label: str = "") -> Layer:
-    return Layer(np.asarray(x, np.float64), np.asarray(y, np.float64), style, role, label)
-
-
 def _strokes(ends: Sequence[tuple[float, ...]], role: Role, label: str = "") -> Layer:
     """Separate straight lines, each given as x0, y0, x1, y1."""
     points = np.array([(*stroke, np.nan, np.nan) for stroke in ends]).reshape(-1, 2)
-    return _layer(points[:, 0], points[:, 1], "line", role, label)
+    return layer(points[:, 0], points[:, 1], "line", role, label)
 
 
 def _crowd_label(names: Sequence[str]) -> str:

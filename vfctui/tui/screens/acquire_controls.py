@@ -12,7 +12,7 @@ from vfctui.engine.model.notes import Subject
 from vfctui.engine.settings import OPTIONS, Overrides
 from vfctui.tui.keys import binding, shortcuts
 from vfctui.tui.screens import acquire_text as text
-from vfctui.tui.widgets.bars import TextLine
+from vfctui.tui.widgets.bars import Parts, TextLine
 from vfctui.tui.widgets.sweep import SweepView
 from vfctui.workflow.acquire_view import LiveView
 
@@ -140,7 +140,7 @@ class Monitor(Vertical, can_focus=True):
         if self._view:
             self.show(self._view, self._subject)
 
-    def _show_lines(self, lines: Sequence[text.Parts]) -> None:
+    def _show_lines(self, lines: Sequence[Parts]) -> None:
         for at, line in enumerate(self._lines):
             line.show(*(lines[at] if at < len(lines) else ("",)))
 

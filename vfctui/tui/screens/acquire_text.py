@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from vfctui.engine.model.notes import Subject
 from vfctui.engine.model.recorder import CLIPPING, HUM_AT, LEAD_OFF
 from vfctui.engine.model.text import MISSING, format_clock
+from vfctui.tui.widgets.bars import Parts
 from vfctui.workflow.acquire_view import LiveView
 
-Parts = list[str | tuple[str, str]]
 Keys = Mapping[str, str]  # by the binding's id, less its "acquire."
 
 _ADVICE = {LEAD_OFF: "check the electrodes", CLIPPING: "turn the input down"}

@@ -15,7 +15,7 @@ from vfctui.tui.keys import binding
 from vfctui.tui.result_forms import range_form, windows_form
 from vfctui.tui.result_screen import ResultScreen
 from vfctui.tui.screens.charts_compare import Comparison, choose_comparison
-from vfctui.tui.widgets.bars import TextLine
+from vfctui.tui.widgets.bars import Parts, TextLine
 from vfctui.tui.widgets.chart import Chart
 from vfctui.tui.widgets.chart_tabs import ChartTabs
 from vfctui.tui.widgets.sheet import Sheet, SheetView
@@ -215,7 +215,7 @@ class ChartsScreen(ResultScreen):
         return (first, own[other]) if other in own and self._kind != "trend" else (first,)
 
     def _show_choices(self, analyses: tuple[Analysis, ...]) -> None:
-        parts: list[str | tuple[str, str]] = []
+        parts: Parts = []
         kind = KINDS[self._kind]
         if analyses and kind.parameter:
             variant = kind.variants[self._variants[self._kind]]

@@ -20,7 +20,7 @@ from vfctui.tui.dialogs import Choice, ChoiceDialog, plain
 from vfctui.tui.screen import BaseScreen
 from vfctui.tui.screens import study_files
 from vfctui.tui.screens.study_choices import Chooser
-from vfctui.tui.widgets.bars import TextLine
+from vfctui.tui.widgets.bars import Parts, TextLine
 from vfctui.tui.widgets.chart import Chart
 from vfctui.workflow.study.request import ANALYSES, StudyRequest
 from vfctui.workflow.tables import table_to_text, wrap
@@ -224,7 +224,7 @@ class StudyScreen(BaseScreen):
         chart.show(result.figures[self._chart] if result and chart.display else None)
         if text.display:
             text.focus()
-        parts: list[str | tuple[str, str]] = []
+        parts: Parts = []
         if self.outcome:
             request = self.outcome.request
             parts += [(request.analysis, "bold"), f"  {request.table.name}"]

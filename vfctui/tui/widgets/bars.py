@@ -8,6 +8,8 @@ from textual.widgets import Static
 
 from vfctui.engine.model.text import printable
 
+Parts = list[str | tuple[str, str]]  # text, or text and its style
+
 
 class TextLine(Static):
     """One line that never reads its text as markup, and is redrawn only when it changes."""

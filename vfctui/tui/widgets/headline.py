@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from vfctui.engine.model.text import MISSING
-from vfctui.tui.widgets.bars import TextLine
+from vfctui.tui.widgets.bars import Parts, TextLine
 
 if TYPE_CHECKING:
     from vfctui.workflow.analysis import Analysis
@@ -24,7 +24,7 @@ class Headline(TextLine):
             self.show((error, "bold $error") if error else ("Analysing…", "$guide"))
             return
         style = "bold" if is_current else "$guide"
-        parts: list[str | tuple[str, str]] = []
+        parts: Parts = []
         for key, label, decimals, unit in _SHOWN:
             value = analysis.indices[key].value
             text = MISSING if value is None else f"{value:.{decimals}f}"

@@ -2,12 +2,12 @@
 
 from vfctui.engine.model.text import MISSING, format_clock, format_number, plural
 from vfctui.engine.settings.detector import DetectorSettings
+from vfctui.tui.widgets.bars import Parts
 from vfctui.tui.widgets.marks import beat_name, interval_mark
 from vfctui.workflow.corrections import Selection
 from vfctui.workflow.summary import describe_input
 from vfctui.workflow.survey import Survey
 
-Parts = list[str | tuple[str, str]]
 _LONGEST_NAME = 26
 
 
