@@ -52,7 +52,7 @@ def day_rows(data: Path, neurokit: bool) -> list[list[str]]:
         }
         if neurokit:
             commands["NeuroKit2: read and detect"] = (sys.executable, "-c", NEUROKIT, path)
-        costs = compare(*commands.values())
+        costs = compare(*commands.values(), repeats=7)
     return [
         [
             name,

@@ -235,6 +235,19 @@ def test_every_detector_gets_the_unusable_stretches(method):
     assert overlaps(at_s, at_s, beats.unusable_s).tolist() == [False, True, True, True, False]
 
 
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_published_detector_gets_the_very_stretches_that_auto_finds(fault):
+    ecg = spoilt(60, 90, FAULTS[fault])
+    assert beats_of(ecg, method="wavelet").unusable_s == pytest.approx(beats_of(ecg).unusable_s)
+
+
+def test_a_published_detector_does_not_run_the_search_of_auto_on_a_clean_ecg(monkeypatch):
+    monkeypatch.delattr("vfctui.engine.detection.auto.search.weigh")
+    beats = beats_of(PLAIN.ecg.read(), method="wavelet")
+    assert len(beats) == len(PLAIN.beats)
+    assert not len(beats.unusable_s)
+
+
 NO_ECG = FAULTS | {
     "white noise": lambda rng, size: rng.normal(size=size),
     "drift": lambda rng, size: np.cumsum(rng.normal(size=size)),

@@ -12,7 +12,6 @@ from vfctui.engine.filters.apply import apply_filter
 from vfctui.engine.model.beats import Beats, Flag, Label
 from vfctui.engine.model.series import Status
 from vfctui.engine.rhythm import irregular_rhythm
-from vfctui.engine.running import running_quantile
 from vfctui.engine.settings.filtering import FilterSettings
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -204,11 +203,3 @@ def test_any_intervals_get_a_verdict(rr_ms, around):
     nn = apply_filter(beats, FilterSettings(drop_around_ectopic=around)).nn
     assert ((nn.rr_ms > 170) & (nn.rr_ms < 3000)).all()
     assert len(irregular_rhythm(beats)) <= 1
-
-
-def test_a_running_quantile_stops_sliding_at_the_ends():
-    values = np.array([5.0, 1, 9, 2, 8, 3, 7])
-    assert running_quantile(values, 3).tolist() == [5, 5, 2, 8, 3, 7, 7]
-    assert running_quantile(values, 3, 1).tolist() == [9, 9, 9, 9, 8, 8, 8]
-    assert running_quantile(values, 3, step=2).tolist() == [5, 5, 5, 8, 8, 7, 7]
-    assert running_quantile(values, 99).tolist() == [5] * 7

@@ -11,6 +11,8 @@ from vfctui.engine.model.arrays import Floats, Mask, true_runs
 _Real = TypeVar("_Real", np.float32, np.float64)
 
 _BATCH = 1 << 13  # windows sorted at once, so that memory stays small
+_OWN = 7  # values of a window that it does not share with the next few
+_WORTH_SHARING = 1000  # values
 
 
 def running_quantile(
@@ -25,14 +27,38 @@ def running_quantile(
     if size == 0:
         return values
     width = min(width, size)
-    windows = sliding_window_view(values, width, axis=-1)[..., ::step, :]
-    rank = round(share * (width - 1))
-    quantiles = [
-        np.sort(windows[..., first : first + _BATCH, :], axis=-1)[..., rank].copy()
-        for first in range(0, windows.shape[-2], _BATCH)
+    rank, span = round(share * (width - 1)), _BATCH * step
+    batches = [
+        _ranked(values[..., first : first + span + width - step], width, rank, step)
+        for first in range(0, size - width + 1, span)
     ]
-    which = np.clip(np.arange(size) - width // 2, 0, size - width) // step
-    return np.concatenate(quantiles, axis=-1)[..., which]
+    quantiles = np.concatenate(batches, axis=-1)
+    repeats = np.full(quantiles.shape[-1], step)
+    repeats[0] += width // 2
+    repeats[-1] += size - repeats.sum()
+    return np.repeat(quantiles, repeats, axis=-1)
+
+
+def _ranked(values: NDArray[_Real], width: int, rank: int, step: int) -> NDArray[_Real]:
+    """The value of this rank in every ``step``-th window. NaN ranks highest.
+
+    A few successive windows share most of their values, which are sorted once. Each window's own
+    are then put into the few ranks that can still come out as ``rank``.
+    """
+    own, count = min(_OWN, rank, width - 1 - rank), values.shape[-1] - width + 1
+    if step > 1 or not own or values.size < _WORTH_SHARING:
+        return np.sort(sliding_window_view(values, width, axis=-1)[..., ::step, :])[
+            ..., rank
+        ].copy()
+    spare = np.zeros((*values.shape[:-1], -count % (own + 1)), values.dtype)
+    groups = sliding_window_view(np.append(values, spare, -1), width + own, axis=-1)
+    groups = groups[..., :: own + 1, :]
+    near = np.moveaxis(np.sort(groups[..., own:width])[..., rank - own : rank + 1], -1, 0)
+    edges = np.moveaxis(groups, -1, 0)[np.r_[:own, width : width + own]]
+    ranks = np.ascontiguousarray(near)[:, None]
+    for first in range(own):
+        ranks = np.fmin(np.maximum(edges[first : first + own + 1], ranks[:-1]), ranks[1:])
+    return np.asarray(np.moveaxis(ranks[0], 0, -1).reshape(*values.shape[:-1], -1)[..., :count])
 
 
 def whole_windows(values: Floats, known: Mask, length: int, step: int) -> Floats:

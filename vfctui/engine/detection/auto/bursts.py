@@ -25,6 +25,7 @@ _TRUST = (0.5, 1.0, 1.0)  # the low band holds P and T waves too
 _FLOOR = 0.01  # no band counts as cleaner than 20 dB
 _FAINTEST = 0.004  # of the usual energy: a sixteenth of the usual height
 _APART = 4  # readings, 64 ms: the lobes of one complex make one peak
+_CACHED_ROWS = 384  # filtered at once: few enough to stay in a processor's cache
 TINY = np.float32(1e-12)  # against a trace scaled to about one
 
 
@@ -70,10 +71,13 @@ def band_weights(noise: Singles, level: Singles) -> Singles:
 
 def _band_power(trace: Singles) -> Singles:
     """Squared envelopes, by band, row and reading."""
-    rows = sliding_window_view(np.pad(trace, ROW), 3 * ROW)[::ROW].copy()
-    parts = rows @ _band_kernels()
-    parts *= parts
-    return np.asarray(parts[0] + parts[1])
+    rows = sliding_window_view(np.pad(trace, ROW), 3 * ROW)[::ROW]
+    power = np.empty((len(BANDS_HZ), len(rows), ROW // _HOP), dtype=np.float32)
+    for first in range(0, len(rows), _CACHED_ROWS):
+        parts = rows[first : first + _CACHED_ROWS].copy() @ _band_kernels()
+        parts *= parts
+        np.add(parts[0], parts[1], out=power[:, first : first + _CACHED_ROWS])
+    return power
 
 
 @cache

@@ -32,7 +32,7 @@ from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.signal import Signal
 
 _BLOCK_ROWS = BLOCK // ROW
-_CHUNK_BLOCKS = 80  # 33 minutes
+_CHUNK_BLOCKS = 146  # an hour
 _MARGIN_BLOCKS = 5  # 2 minutes
 _MOST_THREADS = 4  # each holds a chunk in memory
 _ROOM_S = 0.05  # half a complex: nearer than this to an end of the recording, it is not whole

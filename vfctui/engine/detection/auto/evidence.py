@@ -101,6 +101,11 @@ def first_odds(peaks: Peaks) -> Floats:
     return np.asarray(odds, dtype=np.float64)
 
 
+def first_over_noise(peaks: Peaks) -> Singles:
+    """``Evidence.over_noise``, for when no beat is known yet."""
+    return _heights(peaks, band_weights(peaks.noise, peaks.level), peaks.level)[1]
+
+
 @dataclass(frozen=True, eq=False)
 class Looks:
     """What each peak looks like, whichever are beats. ``there`` is its swing in a second lead."""

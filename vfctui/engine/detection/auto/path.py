@@ -6,10 +6,8 @@ comes, and a pause stays empty unless something in it looks like a beat.
 """
 
 from dataclasses import dataclass
-from operator import add
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from vfctui.engine.model.arrays import Floats, Ints, Mask
 from vfctui.engine.running import running_quantile
@@ -70,12 +68,22 @@ def best_path(times_s: Floats, odds: Floats, pace: Pace) -> Ints:
     certain = np.pad(certain, 1, constant_values=True)
     # A certain beat between two others settles nothing, and in a clean ECG nearly all are such.
     settled = certain[:-2] & certain[1:-1] & certain[2:]
-    rest = live[~settled]
-    gains = odds[rest] + _FORCED * certain[1:-1][~settled]
-    earlier_s = np.r_[np.full(_LOOK_BACK, -np.inf), times_s[rest], 0.0]
-    rr_s = times_s[rest, None] - sliding_window_view(earlier_s, _LOOK_BACK)[:-2]
-    steps = _interval_odds(rr_s, pace.usual_s[rest, None], pace.spread[rest, None])
-    return np.sort(np.r_[live[settled], rest[_viterbi(gains, steps)]])
+    rest, forced = live[~settled], certain[1:-1][~settled]
+    counts = _possible_sources(times_s[rest], forced)
+    ends = np.repeat(np.arange(len(rest)), counts)
+    starts = ends + np.arange(len(ends)) - np.cumsum(counts)[ends]
+    at = rest[ends]
+    steps = _interval_odds(times_s[at] - times_s[rest[starts]], pace.usual_s[at], pace.spread[at])
+    path = _viterbi(odds[rest] + _FORCED * forced, counts, steps)
+    return np.sort(np.r_[live[settled], rest[path]])
+
+
+def _possible_sources(times_s: Floats, forced: Mask) -> Ints:
+    """How many of the peaks just before each one it may follow: none beyond a certain beat."""
+    every, apart = np.arange(len(times_s)), np.diff(np.r_[-np.inf, times_s, np.inf])
+    barrier = forced & (np.minimum(apart[:-1], apart[1:]) >= _REFRACTORY_S)
+    latest = np.maximum.accumulate(np.r_[0, every * barrier])[:-1]
+    return np.asarray(np.minimum(every - latest, _LOOK_BACK))
 
 
 def _contenders(times_s: Floats, odds: Floats, pace: Pace) -> tuple[Ints, Mask]:
@@ -108,17 +116,15 @@ def _interval_odds(rr_s: Floats, usual_s: Floats, spread: Floats) -> Floats:
     return np.where(rr_s < _REFRACTORY_S, -np.inf, odds)
 
 
-def _viterbi(gains: Floats, steps: Floats) -> Ints:
-    """``steps[i]`` holds the odds of reaching peak ``i`` from each of the peaks just before it."""
-    totals, sources = [-np.inf] * _LOOK_BACK, []
-    distant, distant_source = 0.0, -1  # the best path that ends too far back to be in the row
-    for peak, (gain, row) in enumerate(zip(gains.tolist(), steps.tolist(), strict=True)):
-        ways = list(map(add, totals[peak:], row))
-        total = max(ways)
-        if total < distant - _PAUSE_COST:
-            total, source = distant - _PAUSE_COST, distant_source
-        else:
-            source = peak - _LOOK_BACK + ways.index(total)
+def _viterbi(gains: Floats, counts: Ints, steps: Floats) -> Ints:
+    """``steps`` holds in turn the odds of reaching each peak from the ``counts`` just before it."""
+    totals, sources, step = [-np.inf] * _LOOK_BACK, [], iter(steps.tolist())
+    distant, distant_source = 0.0, -1  # the best path that ends too far back to be among those
+    for peak, (gain, count) in enumerate(zip(gains.tolist(), counts.tolist(), strict=True)):
+        total, source = distant - _PAUSE_COST, distant_source
+        for before in range(peak - count, peak):
+            if (way := totals[before + _LOOK_BACK] + next(step)) > total:
+                total, source = way, before
         if totals[peak] > distant:
             distant, distant_source = totals[peak], peak - _LOOK_BACK
         totals.append(total + gain)

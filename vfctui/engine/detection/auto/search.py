@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vfctui.engine.detection.auto.bursts import TINY, find_peaks
-from vfctui.engine.detection.auto.evidence import Looks, first_odds, weigh
+from vfctui.engine.detection.auto.evidence import Looks, first_odds, first_over_noise, weigh
 from vfctui.engine.detection.auto.lobes import without_slips
 from vfctui.engine.detection.auto.path import Pace, best_path
 from vfctui.engine.detection.auto.templates import (
@@ -20,7 +20,8 @@ from vfctui.engine.detection.auto.templates import (
     slopes,
     snippets,
 )
-from vfctui.engine.detection.auto.trace import Records, Singles, Stretch
+from vfctui.engine.detection.auto.trace import RATE_HZ, ROW, Records, Singles, Stretch
+from vfctui.engine.detection.auto.unusable import is_clean
 from vfctui.engine.model.arrays import Floats, Ints, Mask
 from vfctui.engine.running import running_quantile
 
@@ -67,13 +68,19 @@ def search(stretch: Stretch, second: Singles | None = None, fine: bool = True) -
     """Guess the beats by height, learn their shape and rhythm, and choose again.
 
     ``second`` is the trace of another lead. It gives evidence, and times only a stray mark.
-    Without ``fine``, what only labels need is left out.
+    Without ``fine``, only the unusable stretches are wanted: what labels need is left out, and a
+    first guess stands if it shows a clean ECG.
     """
     trace, peaks = stretch.values, find_peaks(stretch)
     times_s, odds = peaks.times_s, first_odds(peaks)
     unpaced = Pace.rough(times_s[odds > _TALL], times_s)
     chosen = best_path(times_s, odds, unpaced)
-    looks, templates, known = Looks.of(trace, peaks, second), Templates(trace), chosen[:0]
+    templates = Templates(trace)
+    if not fine and len(chosen):
+        guess = _measure(templates, peaks.at[chosen], first_over_noise(peaks)[chosen])
+        if is_clean(times_s[chosen], guess.beats, len(stretch.raw) * ROW / RATE_HZ):
+            return guess
+    looks, known = Looks.of(trace, peaks, second), chosen[:0]
     for _ in range(_ROUNDS):
         if not len(chosen) or np.array_equal(chosen, known):
             break
@@ -85,6 +92,7 @@ def search(stretch: Stretch, second: Singles | None = None, fine: bool = True) -
     if not len(chosen):
         return Search(np.zeros(0, dtype=FOUND), templates.of(chosen))
     found = _measure(templates, peaks.at[chosen], evidence.over_noise[chosen])
+    found.beats["at"] = without_slips(trace, found.beats)
     if second is not None:
         _consult(second, found.beats)
     found.beats["odds"] = evidence.odds[chosen]
@@ -108,7 +116,6 @@ def _measure(known: Templates, at: Ints, over_noise: Singles) -> Search:
     templates, shifts, apexes = _compare(known, at, beats)
     beats["block"], beats["at"], beats["apex"] = at // BLOCK, at + shifts, at + apexes
     beats["over_noise"] = over_noise
-    beats["at"] = without_slips(known.trace, beats)
     return Search(beats, templates)
 
 

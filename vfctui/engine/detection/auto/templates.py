@@ -19,7 +19,6 @@ _EARLY_VOTE = 0.3
 _AVERAGED = 0.4  # the share of the exemplars, those that fit best, in the mean
 _REFINEMENTS = 2
 _FFT_SIZE = 64
-_BEYOND = 64  # samples past either end of the trace at which a snippet may be centred
 
 _FROM_MIDDLE = np.minimum(np.abs(np.arange(-HALF, HALF + 1, dtype=np.float32)) / _CORE_HALF, 1)
 CORE: Singles = np.cos(np.pi / 2 * _FROM_MIDDLE)  # a window on the QRS complex
@@ -27,8 +26,9 @@ CORE: Singles = np.cos(np.pi / 2 * _FROM_MIDDLE)  # a window on the QRS complex
 
 def snippets(trace: Singles, at: Ints, half: int = HALF) -> Singles:
     """The samples within ``half`` of each position, zero beyond the trace."""
-    edge = half + _BEYOND
-    return np.asarray(sliding_window_view(np.pad(trace, edge), 2 * half + 1)[at + _BEYOND])
+    beyond = max(half - at.min(initial=half), at.max(initial=half) + half + 1 - len(trace), 0)
+    padded = np.pad(trace, beyond) if beyond else trace
+    return np.asarray(sliding_window_view(padded, 2 * half + 1)[at + beyond - half])
 
 
 def slopes(shapes: Singles) -> Singles:

@@ -24,7 +24,7 @@ _TOP_SHARE = 0.38  # of a low sampling rate, clear of its images
 _EDGE_SD_S = 0.036  # of the low-pass kernel's window, which puts 50 Hz mains 60 dB down
 _BASELINE_SD_S = 0.07  # subtracting a Gaussian mean of this width halves 2.7 Hz
 _LEAK = 0.002  # of a wave outside the band, with the kernels cut off as they are
-_PIECE = 1 << 17  # input samples held at once
+_PIECE = 1 << 16  # input samples held at once
 _LARGEST = 1e100  # beyond this a sample is damage, and its square would overflow
 _HEADROOM = 1e4  # times the usual height; taller glitches are cut, for single precision
 
@@ -75,13 +75,16 @@ class Trace:
     def read(self, first: int, last: int) -> Stretch:
         """The rows from ``first`` up to ``last``, of which there must be some in the signal."""
         count, end = max(8, _PIECE // self._step), min(last, self.n_rows)
-        parts = [self._rows(row, min(row + count, end)) for row in range(first, end, count)]
-        values = np.concatenate([*(part[0] for part in parts), np.zeros((last - end, ROW))])
+        values, raw = np.zeros((last - first, ROW)), np.empty(end - first, dtype=RAW_ROW)
+        for row in range(first, end, count):
+            part = slice(row - first, min(row + count, end) - first)
+            values[part], raw[part] = self._rows(row, first + part.stop)
         heights = np.abs(values[:, ROW // 2])
         # A power of two changes no digit, so the scale leaves no mark on the result.
         scale = 2.0 ** np.frexp(np.quantile(heights[heights > 0], 0.9) if heights.any() else 1)[1]
-        scaled = np.clip(values.ravel() / scale, -_HEADROOM, _HEADROOM).astype(np.float32)
-        return Stretch(scaled, float(scale), np.concatenate([part[1] for part in parts]))
+        values /= scale
+        np.clip(values, -_HEADROOM, _HEADROOM, out=values)
+        return Stretch(values.ravel().astype(np.float32), float(scale), raw)
 
     @cached_property
     def _kernels(self) -> Floats:

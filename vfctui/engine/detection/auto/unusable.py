@@ -91,6 +91,12 @@ def noisy_beats(times_s: Floats, found: Records) -> Mask:
     return np.asarray(_within(noisy, 1) > 0)
 
 
+def is_clean(times_s: Floats, found: Records, duration_s: float) -> bool:
+    """Whether these beats leave neither noise nor a pause in a signal of this length."""
+    pauses = np.diff(np.r_[0, times_s, duration_s]) > _LONGEST_S
+    return not (pauses.any() or noisy_beats(times_s, found).any())
+
+
 def _within(beats: Mask, reach: int) -> Floats:
     """How many of these beats lie within ``reach`` of each."""
     return np.convolve(beats, np.ones(2 * reach + 1))[reach:-reach]
