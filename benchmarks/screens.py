@@ -1,6 +1,7 @@
 """The real app on a pseudo-terminal: first paint, cost when idle, and keys on a 24-hour ECG."""
 
 import argparse
+import re
 import statistics
 import sys
 import tempfile
@@ -77,8 +78,15 @@ def write_day(path):
             )
 
 
+def draws_body(output, rows):
+    return any(1 < int(row) < rows for row in re.findall(rb"\x1b\[(\d+);\d+H", output))
+
+
 def key_costs(path, size):
-    """From writing a key to the first bytes of its frame, five keys a second."""
+    """From writing a key to the first bytes of its frame, five keys a second.
+
+    A frame that only clears the message in the bottom line does not count.
+    """
     with Terminal(*VFCTUI, path, size=size) as terminal:
         terminal.wait_for("RMSSD")
         for name, keys in KEYS.items():
@@ -88,9 +96,10 @@ def key_costs(path, size):
                 len(terminal.raw),
             )
             for press in presses * (PRESSES // len(presses)):
-                began = time.perf_counter()
+                began, before = time.perf_counter(), len(terminal.raw)
                 terminal.send(press)
-                terminal.read(5)
+                while terminal.read(5) and not draws_body(terminal.raw[before:], size[1]):
+                    pass
                 delays_ms.append((time.perf_counter() - began) * 1000)
                 while terminal.read(0.2):
                     pass

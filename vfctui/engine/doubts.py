@@ -3,7 +3,7 @@
 import numpy as np
 
 from vfctui.engine.beat_model.classify import DOUBTFUL
-from vfctui.engine.model.arrays import Bytes, Floats, Mask
+from vfctui.engine.model.arrays import Bytes, Floats, Mask, among
 from vfctui.engine.model.beats import Beats, Flag, Label
 from vfctui.engine.model.series import Filtered, Status
 
@@ -45,14 +45,14 @@ def suspects(beats: Beats, filtered: Filtered) -> Mask:
 
 def unseen(beats: Beats, seen_s: Floats) -> Mask:
     """The beats that no person has labelled, and that are not at one of these times."""
-    return ~beats.flagged(Flag.CONFIRMED) & ~np.isin(beats.times_s, seen_s)
+    return ~beats.flagged(Flag.CONFIRMED) & ~among(beats.times_s, np.sort(seen_s))
 
 
 def weighty_doubts(beats: Beats, filtered: Filtered, seen_s: Floats) -> tuple[Floats, float]:
     """The times of the one or two kept beats in doubt that add most to RMSSD, if nobody has looked
     at them; and how many times larger it is with them than without."""
     nn, open_ = filtered.nn, suspects(beats, filtered) & unseen(beats, seen_s)
-    ends = np.flatnonzero(np.isin(nn.times_s, beats.times_s[open_]))
+    ends = np.flatnonzero(among(nn.times_s, beats.times_s[open_]))
     counted = np.r_[nn.follows, False, False]
     squares = np.r_[0.0, np.diff(nn.rr_ms) ** 2, 0, 0][: len(counted)] * counted
     # A beat ends one interval and starts the next, so it has a part in three differences.

@@ -14,6 +14,7 @@ from typing import Any, ClassVar
 
 from textual.app import ScreenStackError
 from textual.binding import Binding, BindingType
+from textual.driver import Driver
 from textual.filter import LineFilter, Monochrome, NoColor
 from textual.screen import Screen
 from textual.widgets import Input
@@ -23,6 +24,7 @@ from vfctui.storage.themes import load_theme
 from vfctui.tui.appearance import AsciiFilter, draws_colour, draws_unicode, textual_theme
 from vfctui.tui.help import show_help
 from vfctui.tui.keys import keys_of
+from vfctui.tui.output import sparing
 from vfctui.tui.palette import Command, PaletteDialog, commands_here, commands_of
 from vfctui.tui.screen import BaseScreen
 from vfctui.tui.shell import KEYS_WAIT, SCREENS
@@ -31,6 +33,7 @@ from vfctui.workflow.options import Options
 
 # Each numpy call while drawing gives a busy worker a turn; at the usual 5 ms, keys would lag.
 _THREAD_TURN_S = 0.0005
+_YOUNG_OBJECTS = 2000  # between collections, so that each is short
 _POLL_S = 0.02
 _MODULE = "vfctui.tui.screens.{}.screen"
 
@@ -99,6 +102,9 @@ class VfctuiApp(WorkspaceApp):
     def get_default_screen(self) -> Screen[None]:
         return BaseScreen(id="_default")
 
+    def get_driver_class(self) -> type[Driver]:
+        return sparing(super().get_driver_class())
+
     def get_line_filters(self) -> Sequence[LineFilter]:
         filters = [each for each in super().get_line_filters() if not isinstance(each, Monochrome)]
         if self._is_monochrome:
@@ -152,6 +158,7 @@ class VfctuiApp(WorkspaceApp):
             self.install_screen(self._tabs[name], name)
             if not self.is_headless:
                 gc.freeze()  # or each full collection walks every module again, and a key waits
+                gc.set_threshold(_YOUNG_OBJECTS)
         if name != self.tab:
             old, self.tab = self._tabs.get(self.tab), ""
             if old:

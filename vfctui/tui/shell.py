@@ -31,7 +31,7 @@ class Shell(App[None]):
         self.tab, self.work_label, self.message = "", "", ("", "")
         self.farewell: list[str] = []
         self.tasks = Tasks(self, self._show_work, self.fail)
-        self.typeahead = Typeahead(self, self._is_moving, self._is_early)
+        self.typeahead = Typeahead(self, self._is_moving, self._is_early, self.show_bars)
 
     @abstractmethod
     def show(self, name: str, then: Callable[[], object] = lambda: None) -> None:
@@ -98,8 +98,8 @@ class Shell(App[None]):
         if isinstance(event, events.Key) and not event.is_forwarded:
             if self.typeahead.holds(event):
                 return
-            if self.message[0]:
-                self.notify("")
+            self.tasks.key_pressed()
+            self.message = ("", "")
         await super().on_event(event)
 
     def on_deliver(self, message: Deliver) -> None:

@@ -1,7 +1,9 @@
 """Slow work in threads, with its progress and its result brought back as messages."""
 
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
@@ -15,6 +17,7 @@ from vfctui.errors import CancelledError, VfctuiError
 
 T = TypeVar("T")
 _PROGRESS_PERIOD_S = 0.2
+_KEY_TURN_S = 0.06  # about the longest that a key takes to draw
 
 
 @dataclass
@@ -43,6 +46,7 @@ class Tasks:
         self._app, self._show, self._fail = app, show, fail
         self._running: dict[str, _Task[Any]] = {}
         self._waiting: dict[str, _Task[Any]] = {}
+        self._key_s: float | None = None
 
     @property
     def idle(self) -> bool:
@@ -76,6 +80,27 @@ class Tasks:
         if group in self._running:
             self._running[group].cancelled = True
         self._report()
+
+    def key_pressed(self) -> None:
+        self._key_s = time.monotonic()
+
+    @contextmanager
+    def giving_way(self) -> Iterator[None]:
+        """For a task's work: pause it while a key is drawn, which it would slow several times.
+
+        The profiling hook lets it stop at any call, with no knowledge of keys in the numerics.
+        """
+
+        def pause(*_: object) -> None:
+            if (key_s := self._key_s) is not None:
+                self._key_s = None
+                time.sleep(max(key_s + _KEY_TURN_S - time.monotonic(), 0))
+
+        sys.setprofile(pause)
+        try:
+            yield
+        finally:
+            sys.setprofile(None)
 
     def _start(self, group: str, task: _Task[Any]) -> None:
         self._running[group] = task

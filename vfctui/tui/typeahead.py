@@ -24,12 +24,18 @@ class Typeahead:
     """``is_moving`` says that the app is on its way to another screen or file.
 
     ``is_early`` says that this one key needs something that the screen is still working out.
+    ``acted`` is called after each key, in time for what it draws to share that key's frame.
     """
 
     def __init__(
-        self, app: App[Any], is_moving: Callable[[], bool], is_early: Callable[[str], bool]
+        self,
+        app: App[Any],
+        is_moving: Callable[[], bool],
+        is_early: Callable[[str], bool],
+        acted: Callable[[], None],
     ) -> None:
         self._app, self._is_moving, self._is_early = app, is_moving, is_early
+        self._acted = acted
         self._held: deque[events.Key] = deque()
         self._released: deque[events.Key] = deque()
         self._feeder: asyncio.Task[None] | None = None
@@ -62,7 +68,10 @@ class Typeahead:
     async def _feed(self) -> None:
         while True:
             await self._settle()
-            if not (self._held and self._app.is_running):
+            if not self._app.is_running:
+                return
+            self._acted()
+            if not self._held:
                 return
             if self._is_early(self._held[0].key):
                 await asyncio.sleep(_POLL_S)

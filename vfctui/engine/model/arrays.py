@@ -34,6 +34,11 @@ def overlaps(starts: Floats, ends: Floats, spans: Floats) -> Mask:
     return begun > ended
 
 
+def among(times_s: Floats, ordered_s: Floats) -> Mask:
+    """``np.isin``, without sorting what is already in order."""
+    return np.searchsorted(ordered_s, times_s, "right") > np.searchsorted(ordered_s, times_s)
+
+
 def true_runs(mask: Mask) -> Ints:
     """The ``(start, stop)`` indices of each run of true values."""
     edges = np.flatnonzero(np.diff(np.r_[False, mask, False]))

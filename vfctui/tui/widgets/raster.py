@@ -4,6 +4,7 @@ The cost depends on the screen, not on the length of the signal.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,13 +96,15 @@ class Canvas:
 
     def row_runs(self, row: int) -> list[tuple[str, str]]:
         """Text and style name. A blank takes the style before it, which saves escape codes."""
-        runs: list[tuple[str, str]] = []
-        for code, style in zip(self.cells[row].tolist(), self.styles[row].tolist(), strict=True):
-            if runs and (code == BLANK or runs[-1][1] == self._names[style]):
-                runs[-1] = runs[-1][0] + chr(code), runs[-1][1]
-            else:
-                runs.append((chr(code), self._names[style]))
-        return runs
+        text, styles = (
+            self.cells[row].tobytes().decode("utf-32", "replace"),
+            self.styles[row].tolist(),
+        )
+        starts = [0] if text else []
+        for column in (self.cells[row] != BLANK).nonzero()[0].tolist():
+            if styles[column] != styles[starts[-1]]:
+                starts.append(column)
+        return [(text[a:b], self._names[styles[a]]) for a, b in pairwise([*starts, self.width])]
 
 
 def rich_style(name: str, colours: Mapping[str, str]) -> Style:

@@ -9,7 +9,7 @@ import numpy as np
 
 from vfctui.engine.doubts import changed_beats, unseen
 from vfctui.engine.filters.apply import status_before_filter
-from vfctui.engine.model.arrays import Bytes, Floats, Ints
+from vfctui.engine.model.arrays import Bytes, Floats, Ints, among
 from vfctui.engine.model.beats import Beats, Flag
 from vfctui.engine.model.notes import Segment
 from vfctui.engine.model.series import Status
@@ -113,7 +113,7 @@ def carry_over(old: Overview | None, document: Document) -> Overview:
         now, before = status[::side][:count], old.status[::side][:count]
         judged = (now == Status.KEPT) & (before <= Status.REMOVED)
         now[judged] = before[judged]
-    open_ = np.isin(old.stops_s, beats.times_s[unseen(beats, document.seen_s)])
+    open_ = among(old.stops_s, beats.times_s[unseen(beats, document.seen_s)])
     stops = list(compress(old.stops, open_))
     return Overview(document, rr_ms, status, stops, old.analysis, old.error)
 

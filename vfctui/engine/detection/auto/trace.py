@@ -5,7 +5,7 @@ than a recursive filter, and gives a sample the same value in whichever piece it
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,17 +86,6 @@ class Trace:
         np.clip(values, -_HEADROOM, _HEADROOM, out=values)
         return Stretch(values.ravel().astype(np.float32), float(scale), raw)
 
-    @cached_property
-    def _kernels(self) -> Floats:
-        """The weights of the row before, the row itself and the row after."""
-        fs_hz, step = self.signal.fs_hz, self._step
-        lag_s = np.arange(-step, 2 * step)[:, None] / fs_hz - np.arange(ROW) / self.fs_hz
-        top_hz = min(_TOP_HZ, _TOP_SHARE * fs_hz)
-        low = np.sinc(2 * top_hz * lag_s) * np.exp(-0.5 * (lag_s / _EDGE_SD_S) ** 2)
-        baseline = np.exp(-0.5 * (lag_s / _BASELINE_SD_S) ** 2)
-        kernels = low / low.sum(axis=0) - baseline / baseline.sum(axis=0)
-        return np.asarray(kernels.reshape(3, step, ROW))
-
     def _rows(self, first: int, last: int) -> tuple[Floats, Records]:
         step = self._step
         start, stop = (first - 1) * step, (last + 1) * step
@@ -113,7 +102,7 @@ class Trace:
             every = np.arange(len(samples))
             samples = np.interp(every, at, samples[at]) if len(at) else np.zeros(len(samples))
         rows = samples.reshape(-1, step)
-        before, own, after = self._kernels
+        before, own, after = _kernels(self.signal.fs_hz, step)
         values = rows[:-2] @ before + rows[1:-1] @ own + rows[2:] @ after
         raw = _describe(rows[:, :: max(1, step // ROW)])
         raw["missing"] = missing
@@ -121,6 +110,17 @@ class Trace:
         flat = (raw["low"] == raw["high"]) | lost
         values[flat[:-2] & flat[1:-1] & flat[2:]] = 0
         return values, raw[1:-1]
+
+
+@lru_cache(4)
+def _kernels(fs_hz: float, step: int) -> Floats:
+    """The weights of the row before, the row itself and the row after."""
+    lag_s = np.arange(-step, 2 * step)[:, None] / fs_hz - np.arange(ROW) / (fs_hz * ROW / step)
+    top_hz = min(_TOP_HZ, _TOP_SHARE * fs_hz)
+    low = np.sinc(2 * top_hz * lag_s) * np.exp(-0.5 * (lag_s / _EDGE_SD_S) ** 2)
+    baseline = np.exp(-0.5 * (lag_s / _BASELINE_SD_S) ** 2)
+    kernels = low / low.sum(axis=0) - baseline / baseline.sum(axis=0)
+    return np.asarray(kernels.reshape(3, step, ROW))
 
 
 def _describe(rows: Floats) -> Records:

@@ -23,12 +23,6 @@ _INSTANT_BEATS = 1500
 _LULL_S = 0.3  # catching up waits this long, so that it does not slow a run of edits
 
 
-def _overview_after_a_lull(document: Document, lull_s: float, progress: Progress) -> Overview:
-    time.sleep(lull_s)
-    progress(0.0)  # ends here if another edit has come
-    return overview_of(document)
-
-
 class ReviewState(BaseScreen):
     # These exist once a recording is open; until then ``check_action`` holds every key back.
     editor: Editor
@@ -115,8 +109,14 @@ class ReviewState(BaseScreen):
         else:
             self.overview = carry_over(old, document)
             self.draw()
-            work = partial(_overview_after_a_lull, document, _LULL_S if old else 0.0)
+            work = partial(self._catch_up, document, _LULL_S if old else 0.0)
             self.app.tasks.run("overview", "", work, self._use_overview)
+
+    def _catch_up(self, document: Document, lull_s: float, progress: Progress) -> Overview:
+        time.sleep(lull_s)
+        progress(0.0)  # ends here if another edit has come
+        with self.app.tasks.giving_way():
+            return overview_of(document)
 
     def _use_overview(self, result: Overview) -> None:
         if result.document is self.document:
