@@ -26,7 +26,6 @@ EMPTY_APP = (
 KEYS = {
     "next beat": "\x1b[C",
     "next changed beat": "j",
-    "next stop": "n",
     "next page": "\x1b[6~",
     "zoom": "-+",
     "delete, undo": "du",

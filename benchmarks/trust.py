@@ -7,6 +7,7 @@ It scores the checking part of each database, unless asked for the other.
 
 import argparse
 import os
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,8 +18,16 @@ from scipy.ndimage import median_filter
 from scipy.signal import butter, sosfiltfilt
 
 from benchmarks import people
+from benchmarks.accuracy import neurokit, neurokit_hrv
 from benchmarks.measure import print_table
-from benchmarks.scoring import TOLERANCE, Record, Window, sinus_windows, windows_in
+from benchmarks.scoring import (
+    TOLERANCE,
+    Record,
+    Window,
+    hands_free_percent,
+    sinus_windows,
+    windows_in,
+)
 from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.progress import no_progress
 from vfctui.engine.model.recording import Recording
@@ -116,6 +125,22 @@ def scores(windows: Sequence[Window], leads: int = 2) -> Scores:
     return Scores(len(windows), mislead, 100 * share, 100 * within, 100 * acceptable.mean())
 
 
+def peer_within_5(windows: Sequence[Window]) -> float:
+    """NeuroKit2's percentage: from the first lead, or from the intervals if there is none."""
+
+    def measure(window: Window) -> tuple[float, float]:
+        record = window.record
+        times_s = (
+            neurokit(window.ecg(), record.fs_hz)
+            if len(record.leads)
+            else record.times_s[window.inside]
+        )
+        return neurokit_hrv(times_s, record.fs_hz)
+
+    with warnings.catch_warnings(action="ignore"):
+        return hands_free_percent(windows, measure)
+
+
 def windows_of(data: Path, databases: Sequence[str], part: slice) -> list[Window]:
     records = [record for name in databases for record in people.records_of(data, name, part)]
     return trust_windows(with_fine_marks(one) if len(one.leads) else one for one in records)
@@ -146,11 +171,13 @@ def main() -> None:
     rows = []
     for databases in (["svdb"], ["qtdb"], people.HEALTHY, ["chf2db"]):
         windows = windows_of(data, databases, part)
+        peer = f"{peer_within_5(windows):.1f}"
         for leads in (2, 1) if len(windows[0].record.leads) else (0,):
             found = scores(windows, leads)
             shares = (f"{one:.1f}" for one in (found.misleading, found.within_5, found.acceptable))
-            rows.append([", ".join(databases), leads, found.windows, found.mislead, *shares])
-    print_table(["set", "leads", "windows", "mislead", "%", "within 5 %", "acceptable %"], rows)
+            rows.append([", ".join(databases), leads, found.windows, found.mislead, *shares, peer])
+    header = ["set", "leads", "windows", "mislead", "%", "within 5 %", "acceptable %"]
+    print_table([*header, "NeuroKit2 within 5 %"], rows)
     for name, choose in (("deep healthy", deep_windows), ("fibrillating", fibrillating_windows)):
         windows = choose(data, part)
         print(f"{name} windows refused: {count_refused(windows)} of {len(windows)}")

@@ -61,6 +61,11 @@ def _ranked(values: NDArray[_Real], width: int, rank: int, step: int) -> NDArray
     return np.asarray(np.moveaxis(ranks[0], 0, -1).reshape(*values.shape[:-1], -1)[..., :count])
 
 
+def count_within(marked: Mask, reach: int) -> Floats:
+    """How many of the values within ``reach`` of each are marked."""
+    return np.convolve(marked, np.ones(2 * reach + 1))[reach:-reach]
+
+
 def whole_windows(values: Floats, known: Mask, length: int, step: int) -> Floats:
     """A row for each window that lies in a run of ``known`` values, less its straight line."""
     runs = [values[start:stop] for start, stop in true_runs(known) if stop - start >= length]

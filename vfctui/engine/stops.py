@@ -9,6 +9,7 @@ from vfctui.engine.doubts import changed_beats, lone_pauses, suspects, unseen
 from vfctui.engine.model.arrays import Bytes, Floats, Mask, overlaps
 from vfctui.engine.model.beats import Beats, Flag, Label, beat_name
 from vfctui.engine.model.series import STATUS_NAMES, Filtered, Status
+from vfctui.engine.running import count_within
 
 _LEAST_PERCENT = 0.5  # of RMSSD, for a beat in doubt
 _HEAVY_PERCENT = 4.0  # for one that nothing speaks against but its weight
@@ -41,7 +42,7 @@ def stops_in(beats: Beats, filtered: Filtered, seen_s: Floats) -> list[Stop]:
     in_doubt = np.where(counted, suspect | pause, changed & ~_certain(beats, filtered))
     changes = _changes_percent(beats, filtered, counted)
     open_ = unseen(beats, seen_s)
-    beside_seen = np.convolve(~open_, np.ones(2 * _SHARED + 1))[_SHARED:-_SHARED] > 0
+    beside_seen = count_within(~open_, _SHARED) > 0
     heavy = counted & (changes < -_HEAVY_PERCENT) & ~beside_seen
     worth = in_doubt & (np.where(counted, -changes, np.abs(changes)) > _LEAST_PERCENT) | heavy
     at = np.flatnonzero(worth & open_ & ~overlaps(beats.times_s, beats.times_s, beats.unusable_s))

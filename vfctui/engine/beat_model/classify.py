@@ -59,7 +59,7 @@ def chances(
     ``real`` is false for what is no interval, such as a gap, and ``known`` true for the beats that
     are abnormal in any case. An animal's intervals are first stretched to a person's.
     """
-    found = np.eye(4)[np.zeros(len(known), dtype=np.int64)]
+    found = np.tile(np.eye(4)[SINUS], (len(known), 1))
     for first in range(0, len(known), _PIECE):
         start, stop = max(first - _MARGIN, 0), first + _PIECE + _MARGIN
         beats, between = slice(start, stop + 1), slice(start, stop)
@@ -91,7 +91,7 @@ def passes(
         timing = timing_features(sizes, sinus, runs, abnormal, beats)
         features[:, : timing.shape[1]] = timing
         features[:, timing.shape[1] :] = shapes.features[beats] if shapes else 0
-        found = np.eye(4)[np.zeros(len(known), dtype=np.int64)]
+        found = np.tile(np.eye(4)[SINUS], (len(known), 1))
         odds = forward(features, layers)[-1] * np.array(1 if shapes else _COSTS_BY_TIMING)
         found[beats] = odds / odds.sum(axis=1, keepdims=True)
         plain = plainly_premature(sizes, sinus, beats, _PLAIN_SWING[bool(shapes)])

@@ -1,6 +1,5 @@
 """Every index of an NN series, each with a value or the reason why it has none."""
 
-import math
 from collections.abc import Collection
 
 from vfctui.engine.indices import (
@@ -61,8 +60,6 @@ def compute_indices(
         answer = family.measure(source)
         answer = answer if isinstance(answer, FamilyValues) else FamilyValues(answer)
         for key, value in answer.values.items():
-            if not isinstance(value, str) and not math.isfinite(value):
-                value = "undefined for these intervals"
             found[key] = index_value(value, answer.units.get(key, CATALOGUE[key].unit))
         spectra |= answer.spectra
         notices += answer.notices

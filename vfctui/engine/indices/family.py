@@ -149,4 +149,6 @@ def lasts(found_s: float, needed_s: float) -> bool:
 
 
 def index_value(value: float | str, unit: str) -> IndexValue:
+    if not isinstance(value, str) and not math.isfinite(value):
+        value = "undefined for these intervals"
     return IndexValue(None, unit, value) if isinstance(value, str) else IndexValue(value, unit)

@@ -164,14 +164,15 @@ def _conditional(centred: Floats, missing: Ints, polynomial: Floats) -> tuple[Fl
     The errors of both directions count, so that a gap near either end has some that it enters.
     """
     order, count = len(polynomial) - 1, len(centred)
-    precision, pull = np.zeros((len(missing), len(missing))), np.zeros(len(missing))
+    # In an endless series, two values would share errors by their distance alone.
+    shared = np.append(np.correlate(polynomial, polynomial, "full")[order:], 0)
+    precision = shared.take(np.abs(missing - missing[:, None]), mode="clip")
+    lags = np.r_[:order, count : count + order] - missing[:, None]  # of the errors past the ends
+    pull = np.zeros(len(missing))
     for taps in (polynomial, polynomial[::-1]):
-        # How each error changes with each missing value.
-        effects = np.zeros((len(missing), count + order))
-        effects[np.arange(len(missing))[:, None], missing[:, None] + np.arange(order + 1)] = taps
-        effects = effects[:, order:count]
-        precision += effects @ effects.T / 2
-        pull += effects @ np.convolve(centred, taps, "valid") / 2
+        beyond = np.concatenate([[0], taps, [0]]).take(lags + 1, mode="clip")
+        precision -= beyond @ beyond.T / 2
+        pull += np.correlate(np.convolve(centred, taps, "valid"), taps, "full")[missing] / 2
     covariance = np.linalg.inv(precision + _RIDGE * np.eye(len(missing)))
     return centred[missing] - covariance @ pull, np.asarray(covariance, dtype=np.float64)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from vfctui.engine.detection.auto.trace import Records
 from vfctui.engine.model.arrays import Floats, Mask, merge_spans, overlaps, true_runs
-from vfctui.engine.running import running_quantile
+from vfctui.engine.running import count_within, running_quantile
 
 _BASELINE_ROWS = 121  # half a minute
 _EXTREME_ROWS = 13  # over three seconds
@@ -84,22 +84,17 @@ def noisy_beats(times_s: Floats, found: Records) -> Mask:
     noisy = misfit > allowed + _STEADY_ALLOWANCE * (steady & (allowed > 0))
     if np.mean(~noisy) < _LEAST_CLEAR and not (height[~noisy] > _PLAIN).any():
         return np.ones(len(found), dtype=bool)  # long noise passes now and then by chance
-    noisy &= _within(noisy, _JUDGED_BEATS) >= _FEWEST_NOISY
+    noisy &= count_within(noisy, _JUDGED_BEATS) >= _FEWEST_NOISY
     # Where noise begins, the clean beats before it still carry the vote.
     misfits = found["misfit"] > _MISFIT_SLOPE * (found["over_noise"] - _NO_HEIGHT)
-    noisy |= misfits & (_within(noisy, _JUDGED_BEATS // 2) > 0)
-    return np.asarray(_within(noisy, 1) > 0)
+    noisy |= misfits & (count_within(noisy, _JUDGED_BEATS // 2) > 0)
+    return np.asarray(count_within(noisy, 1) > 0)
 
 
 def is_clean(times_s: Floats, found: Records, duration_s: float) -> bool:
     """Whether these beats leave neither noise nor a pause in a signal of this length."""
     pauses = np.diff(np.r_[0, times_s, duration_s]) > _LONGEST_S
     return not (pauses.any() or noisy_beats(times_s, found).any())
-
-
-def _within(beats: Mask, reach: int) -> Floats:
-    """How many of these beats lie within ``reach`` of each."""
-    return np.convolve(beats, np.ones(2 * reach + 1))[reach:-reach]
 
 
 def only_noise(found: Records, noisy: Mask) -> bool:
