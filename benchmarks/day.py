@@ -49,6 +49,7 @@ def day_rows(data: Path, neurokit: bool) -> list[list[str]]:
         commands = {
             "SleepECG: read and detect": (sys.executable, "-c", SLEEPECG, path),
             "vfctui analyze": (*VFCTUI, "analyze", path, "--format", "json"),
+            "the same, by level": (*VFCTUI, "analyze", path, "--detector", "level"),
         }
         if neurokit:
             commands["NeuroKit2: read and detect"] = (sys.executable, "-c", NEUROKIT, path)

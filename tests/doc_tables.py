@@ -24,7 +24,7 @@ def settings_table():
 
 
 TABLES = {
-    ROOT / "docs" / "methods.md": ("index", index_table),
+    ROOT / "docs" / "indices.md": ("index", index_table),
     ROOT / "docs" / "settings.md": ("settings", settings_table),
 }
 

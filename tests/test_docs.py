@@ -119,8 +119,8 @@ def test_the_generated_tables_are_up_to_date(page):
     assert page.read_text(encoding="utf-8") == fresh_page(page), "run: python -m tests.doc_tables"
 
 
-def test_the_methods_page_names_real_settings_and_describes_every_method():
-    page = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
+def test_the_methods_pages_name_real_settings_and_describe_every_method():
+    page = "".join((ROOT / "docs" / f"{n}.md").read_text("utf-8") for n in ("methods", "indices"))
     assert set(re.findall(r"`([a-z]+\.[a-z_]+)`", page)) <= set(OPTIONS)
     for key in ("preset", "detector.method", "filter.method", "resample.method", "spectrum.method"):
         assert [name for name in OPTIONS[key].choices if f"`{name}`" not in page] == []

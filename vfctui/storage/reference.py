@@ -1,4 +1,4 @@
-"""A control group's reference file: JSON, format 1. docs/studies.md describes it."""
+"""A control group's reference file: JSON, format 1. docs/python.md describes it."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""The sidecar's JSON, format 2. docs/reviewing.md describes it.
+"""The sidecar's JSON, format 2. docs/python.md describes it.
 
 Format 1 lacks only fields that may be empty, so it is read as it stands.
 """
