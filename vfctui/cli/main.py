@@ -1,6 +1,7 @@
 """The entry point: choose a command, run it, and turn its failures into exit statuses."""
 
 import argparse
+import atexit
 import difflib
 import gc
 import os
@@ -33,14 +34,13 @@ COMMANDS = {
     "study": "statistics on such a table",
 }
 _MISSPELT = 0.75  # how like a command a word must be
-_YOUNG_OBJECTS = 30_000  # between collections; Python's 700 slow the imports by a tenth
+_YOUNG_OBJECTS = 100_000  # between collections; Python's 700 slow the imports by a tenth
+_REUSED_BYTES = 24 << 20
 _INTERRUPTED = 130  # as a shell reports SIGINT
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # The arrays are small and the work is already spread over the cores; BLAS threads only spin.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(_YOUNG_OBJECTS)
+    _tune_process()
     prepare_streams()
     try:
         check_numpy_runs()
@@ -64,6 +64,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"vfctui: {log_crash(error)}")
         return 1
     return status
+
+
+def _tune_process() -> None:
+    # The arrays are small and the work is already spread over the cores; BLAS threads only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # or the exit walks every module's objects, only to free them
+    # Once it has freed a block this large, glibc reuses smaller ones instead of mapping each anew.
+    bytes(_REUSED_BYTES)
 
 
 def parse(words: Sequence[str]) -> tuple[ModuleType, argparse.Namespace]:

@@ -34,7 +34,7 @@ from vfctui.engine.model.signal import Signal
 _BLOCK_ROWS = BLOCK // ROW
 _CHUNK_BLOCKS = 146  # an hour
 _MARGIN_BLOCKS = 5  # 2 minutes
-_MOST_THREADS = 4  # each holds a chunk in memory
+_MOST_THREADS = 2  # each holds a chunk in memory, and more would mostly wait for Python
 _ROOM_S = 0.05  # half a complex: nearer than this to an end of the recording, it is not whole
 _SOUND = 0.4  # a misfit that noise seldom gets under
 _RECOGNISABLE = 0.8  # correlation with the template

@@ -33,8 +33,9 @@ def snippets(trace: Singles, at: Ints, half: int = HALF) -> Singles:
 
 def slopes(shapes: Singles) -> Singles:
     """Central differences, in which the QRS complex outweighs the slow waves and the baseline."""
-    out = np.zeros_like(shapes)
-    out[..., 1:-1] = shapes[..., 2:] - shapes[..., :-2]
+    flat, out = shapes.ravel(), np.empty(shapes.shape, shapes.dtype)
+    np.subtract(flat[2:], flat[:-2], out=out.ravel()[1:-1])  # faster than row by row
+    out[..., 0] = out[..., -1] = 0
     return out
 
 
