@@ -11,8 +11,8 @@ from vfctui.engine.model.arrays import Floats, Mask, true_runs
 _Real = TypeVar("_Real", np.float32, np.float64)
 
 _BATCH = 1 << 13  # windows sorted at once, so that memory stays small
-_OWN = 7  # values of a window that it does not share with the next few
-_WORTH_SHARING = 1000  # values
+_OWN = 7  # values of a window that it does not share with its group
+_WORTH_SHARING = 1000  # values; with fewer, the calls cost more than the sorting that they save
 
 
 def running_quantile(
@@ -47,9 +47,8 @@ def _ranked(values: NDArray[_Real], width: int, rank: int, step: int) -> NDArray
     """
     own, count = min(_OWN, rank, width - 1 - rank), values.shape[-1] - width + 1
     if step > 1 or not own or values.size < _WORTH_SHARING:
-        return np.sort(sliding_window_view(values, width, axis=-1)[..., ::step, :])[
-            ..., rank
-        ].copy()
+        windows = sliding_window_view(values, width, axis=-1)[..., ::step, :]
+        return np.partition(windows, rank)[..., rank].copy()
     spare = np.zeros((*values.shape[:-1], -count % (own + 1)), values.dtype)
     groups = sliding_window_view(np.append(values, spare, -1), width + own, axis=-1)
     groups = groups[..., :: own + 1, :]
