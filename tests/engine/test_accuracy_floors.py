@@ -128,3 +128,12 @@ def test_chunks_leave_no_mark_on_the_beats(data, name):
     np.testing.assert_allclose(chunked.times_s, whole.times_s, rtol=0, atol=1e-6)
     np.testing.assert_array_equal([chunked.codes, chunked.flags], [whole.codes, whole.flags])
     np.testing.assert_allclose(chunked.unusable_s, whole.unusable_s, rtol=0, atol=1e-6)
+
+
+def test_the_shortcut_for_published_detectors_does_not_take_light_noise_for_clean(data, mitdb):
+    chosen = [record for record in mitdb if record.name == "208"]
+    (record,) = dict(stress.stressed_sets(chosen, data / "nstdb"))["with baseline wander"]
+    signal = Signal.from_array(record.leads[0][: 120 * 360], record.fs_hz)
+    searched = detect_auto(signal).unusable_s
+    assert len(searched)
+    assert detect_auto(signal, labelled=False).unusable_s == pytest.approx(searched)

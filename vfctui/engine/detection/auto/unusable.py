@@ -24,6 +24,7 @@ _STEADY, _STEADY_SHARE = 0.1, 0.75  # that share of the intervals change by less
 _STEADY_ALLOWANCE = 0.4
 _MERE_NOISE = 1.1
 _PLAIN = 2.2
+_GUESS_MARGIN = 0.4  # a first guess may overrate a height by half
 _LEAST_CLEAR = 0.3  # of the beats, unless some are plain
 _FEWEST_NOISY = 5  # beats; fewer are left to their labels
 _SHORTEST_LULL_S = 8.0
@@ -92,9 +93,11 @@ def noisy_beats(times_s: Floats, found: Records) -> Mask:
 
 
 def is_clean(times_s: Floats, found: Records, duration_s: float) -> bool:
-    """Whether these beats leave neither noise nor a pause in a signal of this length."""
+    """Whether guessed beats leave no pause in a signal this long, and nothing close to noise."""
+    lower = found.copy()
+    lower["over_noise"] -= _GUESS_MARGIN
     pauses = np.diff(np.r_[0, times_s, duration_s]) > _LONGEST_S
-    return not (pauses.any() or noisy_beats(times_s, found).any())
+    return not (pauses.any() or noisy_beats(times_s, lower).any())
 
 
 def only_noise(found: Records, noisy: Mask) -> bool:
