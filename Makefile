@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LINT := $(VENV)/lint
 VFCTUI_DATA ?= data
 
 .PHONY: run test lint examples data
@@ -14,11 +15,13 @@ test: $(VENV)/installed-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile -m "not realtime"
 	$(BIN)/pytest -q -n 2 --dist loadfile -m realtime
 
-lint: $(VENV)/installed-test $(VENV)/installed-lint
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy --strict vfctui
-	$(BIN)/lint-imports
+# In an environment of its own, since the older numpy that "run" installs has other type hints.
+lint:
+	@$(MAKE) --no-print-directory VENV=$(LINT) $(LINT)/installed-lint
+	$(LINT)/bin/ruff check .
+	$(LINT)/bin/ruff format --check .
+	$(LINT)/bin/mypy --strict vfctui
+	$(LINT)/bin/lint-imports
 
 examples: $(VENV)/installed-app
 	$(BIN)/python examples/regenerate.py
