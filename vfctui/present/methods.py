@@ -33,8 +33,18 @@ _RESAMPLINGS = {
 
 def methods_paragraph(analysis: Analysis) -> str:
     """Plain text. It names neither the file nor the subject."""
-    parts = (_program, _beats, _segment, _cleaning, _time_domain, _spectrum, _non_linear, _coupling)
-    sentences = (sentence for part in (*parts, _reflexes) for sentence in part(analysis))
+    source = IndexInput(analysis.nn, analysis.settings, analysis.beats)  # fills the gaps once
+    sentences = [
+        *_program(analysis),
+        *_beats(analysis),
+        *_segment(analysis),
+        *_cleaning(analysis),
+        *_time_domain(analysis),
+        *_spectrum(analysis, source),
+        *_non_linear(analysis, source),
+        *_coupling(analysis),
+        *_reflexes(analysis),
+    ]
     return " ".join(f"{sentence}." for sentence in sentences if sentence)
 
 
@@ -153,7 +163,7 @@ def _trend(settings: Settings) -> str:
     return "the linear trend" if settings.detrend.method == "linear" else "the mean"
 
 
-def _spectrum(analysis: Analysis) -> list[str]:
+def _spectrum(analysis: Analysis, source: IndexInput) -> list[str]:
     settings = analysis.settings
     if "rr" not in analysis.measures.spectra:
         return []
@@ -170,7 +180,7 @@ def _spectrum(analysis: Analysis) -> list[str]:
     shares = "; normalised units are percentages of LF + HF" if _has(analysis, "lf_nu") else ""
     return [
         resampled,
-        *_spectrum_gaps(analysis),
+        *_spectrum_gaps(source),
         f"After removal of {_trend(settings)}, the spectrum was estimated by"
         f" {_estimator(analysis)}",
         f"Power was {added} over {_listed(bands)}{shares}",
@@ -191,10 +201,10 @@ def _was_filled(source: IndexInput) -> bool:
     return not source.filled.measured.all()
 
 
-def _spectrum_gaps(analysis: Analysis) -> list[str]:
-    nn, settings = analysis.nn, analysis.settings
+def _spectrum_gaps(source: IndexInput) -> list[str]:
+    nn, settings = source.nn, source.settings
     longest_s, parts = longest_gap_s(settings), []
-    if filled := _was_filled(IndexInput(nn, settings, analysis.beats)):
+    if filled := _was_filled(source):
         restored = ", with the expected density of its errors added"
         parts.append(_filling(settings) + (restored if restores_power(settings) else ""))
     elif settings.resample.gaps == "spline" and not nn.follows[1:].all():
@@ -236,7 +246,7 @@ def _estimator(analysis: Analysis) -> str:
     return f"Welch's method, with {taper} {windows}"
 
 
-def _non_linear(analysis: Analysis) -> list[str]:
+def _non_linear(analysis: Analysis, source: IndexInput) -> list[str]:
     settings, sentences = analysis.settings, []
     exponents = [
         f"{low}–{high} beats for α{number}"
@@ -249,8 +259,9 @@ def _non_linear(analysis: Analysis) -> list[str]:
             f"Detrended fluctuation analysis{' of the whole recording' if whole else ''} used"
             f" boxes of {_listed(exponents)}"
         )
-        nn, beats = analysis.whole_for_dfa or analysis.nn, None if whole else analysis.beats
-        if _was_filled(IndexInput(nn, settings, beats)):
+        if whole:
+            source = IndexInput(analysis.whole_for_dfa or analysis.nn, settings)
+        if _was_filled(source):
             sentences[-1] += f", after {_filling(settings)}"
     if _has(analysis, "sampen", "apen"):
         sentence = f"Sample and approximate entropy used m = 2 and r = {TOLERANCE_SD:g} SD"
