@@ -11,7 +11,6 @@ from vfctui.engine.model.protocol import STRAIN_S
 from vfctui.engine.model.summary import KIND_NAMES
 from vfctui.engine.settings import Settings
 from vfctui.engine.settings.detector import DETECTORS
-from vfctui.engine.settings.filtering import FILTERS
 from vfctui.engine.settings.presets import PRESETS
 from vfctui.engine.spectra.estimate import has_windows
 from vfctui.engine.spectra.fill import ORDER
@@ -107,7 +106,7 @@ def _segment(analysis: Analysis) -> list[str]:
 
 def _cleaning(analysis: Analysis) -> list[str]:
     chosen, quality = analysis.settings.filter, analysis.quality
-    method = FILTERS[chosen.method].wording.format(**vars(chosen), percent=100 * chosen.r)
+    method = chosen.wording
     if analysis.settings.uses("filter.drop_around_ectopic") and chosen.drop_around_ectopic:
         method += ", with two beats before and three after each ectopic beat"
     counts = {

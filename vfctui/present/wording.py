@@ -16,12 +16,13 @@ def describe_input(read: InputSummary) -> str:
     return printable(", ".join([read.format, *parts, format_clock(read.duration_s)]))
 
 
+def describe_shares(quality: Quality) -> str:
+    return f"{quality.edited_percent:.1f} % edited, {quality.usable_percent:.1f} % usable"
+
+
 def describe_quality(quality: Quality) -> str:
     verdict = "acceptable" if quality.acceptable else "NOT ACCEPTABLE"
-    return (
-        f"{plural(quality.beats, 'beat')}, {quality.edited_percent:.1f} % edited,"
-        f" {quality.usable_percent:.1f} % usable: {verdict}"
-    )
+    return f"{plural(quality.beats, 'beat')}, {describe_shares(quality)}: {verdict}"
 
 
 def status_line(status: RecorderStatus) -> str:

@@ -53,3 +53,8 @@ class FilterSettings:
         False, "Also drop two beats before and three after each ectopic one"
     )
     seed: int = option(0, "Seed of the random replacements", limits=(0, 2**32 - 1))
+
+    @property
+    def wording(self) -> str:
+        """For a methods paragraph."""
+        return FILTERS[self.method].wording.format(**vars(self), percent=100 * self.r)

@@ -15,7 +15,7 @@ from vfctui.present.overview import main_keys, named_methods, placed_tachogram, 
 from vfctui.present.report.page import Html, bullets, charts, facts, section, table, tag
 from vfctui.present.results import Results, describe_stretch
 from vfctui.present.review_account import ReviewAccount
-from vfctui.present.wording import describe_input
+from vfctui.present.wording import describe_input, describe_shares
 from vfctui.text import format_number, plural, shorten, text_width, with_unit
 from vfctui.workflow.analysis import Analysis
 
@@ -54,8 +54,7 @@ def _verdict(results: Results) -> Html:
     whole, spoilt = results.whole, bool(results.warnings)
     quality, findings = whole.quality, [*results.warnings, *results.notices]
     counts = (
-        f" {describe_stretch(whole)}: {plural(quality.beats, 'beat')},"
-        f" {quality.edited_percent:.1f} % edited, {quality.usable_percent:.1f} % usable."
+        f" {describe_stretch(whole)}: {plural(quality.beats, 'beat')}, {describe_shares(quality)}."
     )
     shown = [shorten(text, _LONGEST_FINDING) for text in findings[:_MOST_FINDINGS]]
     if len(findings) > len(shown):

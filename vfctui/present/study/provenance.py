@@ -4,7 +4,6 @@ import numpy as np
 
 from vfctui.engine.settings import Settings, resolve
 from vfctui.engine.settings.detector import DETECTORS
-from vfctui.engine.settings.filtering import FILTERS
 from vfctui.engine.settings.presets import PRESETS
 from vfctui.engine.statistics.sample import present
 from vfctui.text import listing, plural
@@ -48,7 +47,6 @@ def _typical(cohort: Cohort, column: str, unit: str, decimals: int) -> str:
 
 
 def _preset(name: str, settings: Settings) -> list[str]:
-    chosen = settings.filter
     bands = listing(
         f"{band.upper()} {edges[0]:g}–{edges[1]:g} Hz"
         for band, edges in vars(settings.bands).items()
@@ -58,7 +56,7 @@ def _preset(name: str, settings: Settings) -> list[str]:
     return [
         f"The preset was {name} (after {PRESETS[name].follows}), in which an ECG's beats are "
         f"found by {DETECTORS[settings.detector.method].wording}",
-        FILTERS[chosen.method].wording.format(**vars(chosen), percent=100 * chosen.r),
+        settings.filter.wording,
         f"The spectrum of the intervals{rate + ',' if settings.uses('resample.method') else ''} was"
         f" estimated by {_ESTIMATORS[settings.spectrum.method]}, with the bands {bands}",
     ]

@@ -14,6 +14,7 @@ from vfctui.errors import VfctuiError
 from vfctui.present.chart_view import AxisView, ChartCache, Drawing, View, Wanted
 from vfctui.present.charts import KINDS, frequency_table
 from vfctui.present.results import stretch_name
+from vfctui.present.wording import describe_shares
 from vfctui.tui.dialogs import Choice, ChoiceDialog
 from vfctui.tui.keys import cycled, key_table, stepped
 from vfctui.tui.result_forms import range_form, windows_form
@@ -304,7 +305,7 @@ class ChartsScreen(BaseScreen):
         verdict = (" Acceptable ", "bold $success")
         if not quality.acceptable:
             verdict = (" NOT ACCEPTABLE ", "bold $error")
-        shares = f"  {quality.edited_percent:.1f} % edited, {quality.usable_percent:.1f} % usable"
+        shares = f"  {describe_shares(quality)}"
         return [verdict, (place, "bold"), shares, name]
 
     def _draw(
