@@ -59,6 +59,14 @@ def neurokit_hrv(times_s: Floats, fs_hz: float) -> tuple[float, float]:
     return float(np.std(rr_ms, ddof=1)), float(np.sqrt(np.mean(np.diff(rr_ms) ** 2)))
 
 
+def peer_from_ecg(window: Window) -> tuple[float, float]:
+    return neurokit_hrv(neurokit(window.ecg(), window.record.fs_hz), window.record.fs_hz)
+
+
+def peer_from_intervals(window: Window) -> tuple[float, float]:
+    return neurokit_hrv(window.record.times_s[window.inside], window.record.fs_hz)
+
+
 def f1_row(name: str, records: Sequence[Record], skip: str = "") -> list[str]:
     cells = (
         "" if peer == skip else f"{scoring.f1_of(records, detector):.2f}"
@@ -74,15 +82,9 @@ def hands_free_rows(mitdb: Sequence[Record]) -> Iterator[list[str]]:
         first, last = (f"{scoring.hands_free_percent(windows, m):.1f}" for m in (own, peer))
         return [f"hands-free score (%), {name}", first, "", "", last]
 
-    @cache
-    def peer_from_ecg(window: Window) -> tuple[float, float]:
-        return neurokit_hrv(neurokit(window.ecg(), window.record.fs_hz), window.record.fs_hz)
-
-    def peer_from_intervals(window: Window) -> tuple[float, float]:
-        return neurokit_hrv(window.record.times_s[window.inside], window.record.fs_hz)
-
-    yield row("ECG, as a segment of its record", scoring.hrv_as_segment, peer_from_ecg)
-    yield row("ECG, cut out", scoring.hrv_cut_out, peer_from_ecg)
+    from_ecg = cache(peer_from_ecg)
+    yield row("ECG, as a segment of its record", scoring.hrv_as_segment, from_ecg)
+    yield row("ECG, cut out", scoring.hrv_cut_out, from_ecg)
     yield row("intervals alone", scoring.hrv_from_intervals, peer_from_intervals)
 
 

@@ -18,7 +18,7 @@ from scipy.ndimage import median_filter
 from scipy.signal import butter, sosfiltfilt
 
 from benchmarks import people
-from benchmarks.accuracy import neurokit, neurokit_hrv
+from benchmarks.accuracy import peer_from_ecg, peer_from_intervals
 from benchmarks.measure import print_table
 from benchmarks.scoring import (
     TOLERANCE,
@@ -127,16 +127,7 @@ def scores(windows: Sequence[Window], leads: int = 2) -> Scores:
 
 def peer_within_5(windows: Sequence[Window]) -> float:
     """NeuroKit2's percentage: from the first lead, or from the intervals if there is none."""
-
-    def measure(window: Window) -> tuple[float, float]:
-        record = window.record
-        times_s = (
-            neurokit(window.ecg(), record.fs_hz)
-            if len(record.leads)
-            else record.times_s[window.inside]
-        )
-        return neurokit_hrv(times_s, record.fs_hz)
-
+    measure = peer_from_ecg if len(windows[0].record.leads) else peer_from_intervals
     with warnings.catch_warnings(action="ignore"):
         return hands_free_percent(windows, measure)
 
