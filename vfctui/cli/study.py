@@ -10,7 +10,7 @@ from vfctui.cli.options import add_format_flags, check_format
 from vfctui.cli.output import print_json, print_notices, progress_bar, say, terminal_width
 from vfctui.errors import UsageError
 from vfctui.text import split_names
-from vfctui.workflow.study.request import ANALYSES, StudyRequest
+from vfctui.workflow.study.request import ANALYSES, SCALES, StudyRequest
 
 if TYPE_CHECKING:
     from vfctui.present.study.view import StudyView
@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--acceptable-only", action="store_true", help="leave out rows of poor quality")
 
     add = group("methods").add_argument
+    add("--scale", choices=SCALES, help="raw leads with the tests of untransformed values")
     add("--transform", action="store_true", help="normalise skewed indices before testing")
     add("--match", action="store_true", help="compare: pair the subjects by sex and age")
     add("--factors", type=_count, metavar="N", help="factors: how many (default: Kaiser's rule)")

@@ -16,6 +16,21 @@ Tables = tuple[Sequence[Table], Sequence[Table]]
 
 
 @dataclass(frozen=True)
+class Conclusion:
+    """What one headline test found.
+
+    ``key`` is the same for the same question, whichever rows answer it. ``about`` names that
+    question for a reader. ``direction`` is the sign of the effect, or 0 if it has none.
+    """
+
+    key: tuple[str, ...]
+    about: str
+    sentence: str
+    significant: bool
+    direction: int = 0
+
+
+@dataclass(frozen=True)
 class Page:
     """What a report has in place of the terminal's tables."""
 
@@ -35,6 +50,7 @@ class StudyView:
     figures: Sequence[Figure]
     methods: str
     page: Page | None = None
+    conclusions: Sequence[Conclusion] = ()
 
     @property
     def notices(self) -> Notices:
@@ -56,8 +72,9 @@ def view(
     transforms: Mapping[str, str],
     figures: Sequence[Figure],
     methods: str,
+    conclusions: Sequence[Conclusion] = (),
 ) -> StudyView:
     """Lay the tables out for a terminal, and again for a page."""
     narrow = [aligned(table) for part in tables(Style(transforms)) for table in part]
     page = Page(*tables(Style(transforms, on_page=True)))
-    return StudyView(result, title, narrow, figures, methods, page)
+    return StudyView(result, title, narrow, figures, methods, page, conclusions)

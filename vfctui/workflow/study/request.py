@@ -16,6 +16,7 @@ ANALYSES = {
 }
 # The answer to "which column names the subjects?" when no row repeats a person.
 NO_SUBJECT = "none"
+SCALES = ("auto", "raw")
 
 # The analyses that read each choice. All of them read the choices that are not listed.
 _READ_BY = {
@@ -23,6 +24,7 @@ _READ_BY = {
     "control": ("compare", "conditions", "factors", "screen"),
     "within": ("conditions", "repeatability"),
     "transform": ("compare", "conditions", "repeatability", "correlate"),
+    "scale": ("compare", "conditions", "repeatability", "correlate"),
     "covariates": ("compare", "conditions"),
     "against": ("correlate",),
     "match": ("compare",),
@@ -54,6 +56,7 @@ class StudyRequest:
     fit_apart: bool = False
     covariates: tuple[str, ...] = ()
     against: tuple[str, ...] = ()
+    scale: str = "auto"
 
     def reads(self, choice: str) -> bool:
         """Whether the analysis takes notice of this field."""
@@ -76,5 +79,5 @@ class StudyRequest:
                 "no_effect", f"--{field.name.replace('_', '-')} has no effect on {self.analysis}"
             )
             for field in fields(self)
-            if getattr(self, field.name) and not self.reads(field.name)
+            if getattr(self, field.name) != field.default and not self.reads(field.name)
         ]
