@@ -28,8 +28,7 @@ class ReviewAccount:
         document, beats = analysis.document, analysis.beats
         sidecar, labelled = document.sidecar, beats.flagged(Flag.CONFIRMED)
         return cls(
-            # Saved beats that were set aside for another detector's are not what was reviewed.
-            sidecar.reviewed and document.stored,
+            document.reviewed,
             len(sidecar.history.splices) if document.stored else 0,
             analysis.quality.edited_by_hand,
             int(np.count_nonzero(labelled)),

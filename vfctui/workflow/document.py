@@ -106,9 +106,14 @@ class Document:
         return float(self.beats.times_s[-1])
 
     @property
+    def reviewed(self) -> bool:
+        """Whether a person marked it as reviewed, and these are the beats that they marked."""
+        return self.sidecar.reviewed and self.stored
+
+    @property
     def seen_s(self) -> Floats:
         """The times of the beats that a person has agreed with: all, once it is reviewed."""
-        if self.sidecar.reviewed and self.stored:
+        if self.reviewed:
             return self.beats.times_s
         return np.array(self.sidecar.agreed_s)
 
