@@ -1,3 +1,3 @@
 """The version, below every layer so that each may name it."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0.dev0"
