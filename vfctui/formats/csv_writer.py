@@ -12,9 +12,20 @@ from vfctui.text import printable
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def csv_line(cells: Iterable[Cell], decimal_comma: bool = False) -> str:
-    """One row with its newline. With decimal commas, semicolons separate the cells."""
-    separator = ";" if decimal_comma else ","
+class AsWritten(str):
+    """A number as a table already had it, which must not be marked as text."""
+
+
+def plain_cell(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
+    text = cell.strip()
+    bare = text.removeprefix("'").lstrip()
+    return bare if bare.startswith(FORMULA_STARTS) else text
+
+
+def csv_line(cells: Iterable[Cell], decimal_comma: bool = False, separator: str = "") -> str:
+    """One row with its newline. With decimal commas, semicolons usually separate the cells."""
+    separator = separator or (";" if decimal_comma else ",")
     return (separator.join(_cell(cell, decimal_comma) for cell in cells) or '""') + "\n"
 
 
@@ -32,8 +43,8 @@ def _cell(cell: Cell, decimal_comma: bool) -> str:
 
 
 def _text(text: str) -> str:
-    text = printable(text)
-    if text.lstrip().startswith(FORMULA_STARTS):
+    is_number, text = isinstance(text, AsWritten), printable(text)
+    if text.lstrip().startswith(FORMULA_STARTS) and not is_number:
         text = "'" + text
     # Both separators are quoted, since a spreadsheet splits at the one of its own locale.
     if any(mark in text for mark in ',;"') or text.startswith("#"):

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from vfctui.engine.model.beats import LABEL_NAMES
 from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.recorder import RecorderStatus
-from vfctui.engine.model.table import Table
+from vfctui.engine.model.table import Cell, Table
 from vfctui.errors import CancelledError, VfctuiError
 from vfctui.formats.csv_writer import csv_lines
 from vfctui.present.methods import methods_paragraph
@@ -21,7 +21,7 @@ from vfctui.present.tables import table_to_text, wrap
 from vfctui.present.windows import windows_table
 from vfctui.present.wording import describe_input, describe_quality
 from vfctui.text import format_number, plural
-from vfctui.workflow.analysis import ROW_FIELDS, Analysis, analyse, analyse_windows
+from vfctui.workflow.analysis import ROW_FIELDS, Analysis, analyse, analyse_windows, batch_rows
 from vfctui.workflow.document import Document, open_document
 from vfctui.workflow.options import Options
 from vfctui.workflow.segments import named_segments
@@ -56,7 +56,8 @@ def printout(
     if request.form == "json":
         text = _json(whole, parts, windows, request)
     elif request.form == "csv":
-        text = "".join(results_csv(windows or parts or [whole], keys, request.decimal_comma))
+        rows = map(Analysis.to_row, windows) if windows else batch_rows(parts or [whole])
+        text = "".join(_csv(rows, keys, request.decimal_comma))
     else:
         text = "\n".join(_heading(document, request.width)) + "\n"
         if windows:
@@ -76,12 +77,11 @@ def printout(
     return text, [*(whole.notices if request.form == "table" else whole.warnings), *of_parts]
 
 
-def results_csv(
-    analyses: Iterable[Analysis], keys: Iterable[str] | None = None, decimal_comma: bool = False
+def _csv(
+    rows: Iterable[Mapping[str, Cell]], keys: Iterable[str] | None, decimal_comma: bool
 ) -> Iterator[str]:
     """The lines of a table like batch's."""
     columns = (*ROW_FIELDS, *(keys or CATALOGUE))
-    rows = (analysis.to_row() for analysis in analyses)
     return csv_lines(columns, ([row[column] for column in columns] for row in rows), decimal_comma)
 
 

@@ -1,6 +1,6 @@
 """The pipeline from beats to indices. Every front end gets its numbers here."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -20,10 +20,15 @@ from vfctui.engine.model.signal import Signal
 from vfctui.engine.model.summary import Quality
 from vfctui.engine.model.table import Cell
 from vfctui.engine.settings import Settings
+from vfctui.engine.stops import stops_in
 from vfctui.errors import UsageError, about_file
 from vfctui.formats.channels import find_channel
+from vfctui.version import __version__
 from vfctui.workflow.document import Document
 from vfctui.workflow.reflex import manoeuvre_of
+from vfctui.workflow.row_options import asked_text
+from vfctui.workflow.row_settings import settings_text
+from vfctui.workflow.row_stamp import SUBJECT_COLUMNS, Stamp
 from vfctui.workflow.segments import (
     beats_in,
     join_notices,
@@ -36,9 +41,11 @@ from vfctui.workflow.verdict import require_beats, verdict_of
 SCHEMA = 1
 ROW_FIELDS = (
     *("file", "error", "segment", "start_s", "duration_s"),
-    *("subject", "group", "sex", "birth_date", "recorded_on", "age_years"),
-    *("session", "condition", "notes"),
-    *("preset", "beats", "edited_percent", "usable_percent", "acceptable", "warnings"),
+    *SUBJECT_COLUMNS,
+    *("preset", "settings", "version", "kind", "fs_hz"),
+    *("beats", "edited_percent", "usable_percent", "acceptable", "reviewed", "stops_left"),
+    *("asked", "stamp", "relative_path"),  # to tell a stale row, and to make it again
+    "warnings",
 )
 ROW_COLUMNS = (*ROW_FIELDS, *CATALOGUE)
 _COUPLING_KEYS = frozenset(index.key for index in COUPLING_INDICES)
@@ -134,6 +141,12 @@ class Analysis:
             "subject": subject.pop("code"),
             **subject,
             "preset": self.settings.preset,
+            "settings": settings_text(self.settings),
+            "version": __version__,
+            "kind": self.recording.kind,
+            "fs_hz": self.recording.signal.fs_hz if self.recording.signal else None,
+            "reviewed": self.document.reviewed,
+            "stops_left": len(stops_in(self.beats, self.filtered, self.document.seen_s)),
             **asdict(self.quality),
             "acceptable": self.quality.acceptable,
             "warnings": "; ".join(self.warnings),
@@ -176,6 +189,13 @@ def analyse_segments(document: Document) -> list[Analysis]:
     if parts and not any(part.nn for part in parts):
         analyse(document, keys=())  # raises if that is because the recording has no beats
     return parts or [analyse(document)]
+
+
+def batch_rows(analyses: Sequence[Analysis]) -> list[dict[str, Cell]]:
+    """The rows of one recording as batch writes them, which a study can check against it."""
+    path, options = analyses[0].document.path, analyses[0].document.options
+    rows = [analysis.to_row() | {"asked": asked_text(options, None)} for analysis in analyses]
+    return list(map(Stamp.of(path, options.protocol).put_on, rows)) if path else rows
 
 
 def analyse_windows(

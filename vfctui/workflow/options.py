@@ -15,15 +15,21 @@ from vfctui.storage.config import default_config, read_config
 
 @dataclass(frozen=True)
 class Options:
-    """A config file, the command line's dotted ``overrides``, and a ``protocol`` of segments."""
+    """A config file, the command line's dotted ``overrides``, and a ``protocol`` of segments.
+
+    ``remembered`` settings stand for a config file that was read at another time.
+    """
 
     config: Path | None = None
     overrides: Overrides = field(default_factory=dict)
     protocol: str | None = None
+    remembered: Overrides | None = None
 
     @cached_property
     def configured(self) -> Overrides:
         """The config file's settings. Once read they travel with a pickled copy."""
+        if self.remembered is not None:
+            return self.remembered
         path = self.config or default_config()
         return read_config(path) if self.config or path.exists() else {}
 

@@ -44,7 +44,11 @@ def recording_stamp(path: Path) -> str:
     Each counts by its size, its two times of change and its first bytes: hashing a whole archive
     would take as long as analysing it.
     """
-    return digest(*map(_file_stamp, (*files_of(path), sidecar_path(main_file(path)))))
+    return digest(*map(_file_stamp, (*files_of(path), sidecar_of(path))))
+
+
+def sidecar_of(path: Path) -> Path:
+    return sidecar_path(main_file(path))
 
 
 def _file_stamp(path: Path) -> tuple[object, ...]:

@@ -17,7 +17,7 @@ Caution = Literal[
     "not_acceptable_rows", "rate_overridden", "rescued_edits", "segment_changed", "skipped_lines",
     "spectrum_gaps", "subjects_mismatch", "test_assumption", "too_few", "unit_assumed",
     "unit_of_power", "unusual_rate", "pulse_variability",
-    "design_doubt", "sessions_differ",
+    "design_doubt", "sessions_differ", "stale_table", "mixed_settings", "unchecked_rows",
 ]
 # Why the result is not acceptable.
 Spoiling = Literal[

@@ -8,9 +8,11 @@ from vfctui.engine.model.table import Cell
 from vfctui.errors import VfctuiError
 from vfctui.storage.crash import log_crash
 from vfctui.storage.sidecar import load_sidecar
+from vfctui.version import __version__
 from vfctui.workflow.analysis import analyse_segments
 from vfctui.workflow.document import open_document
 from vfctui.workflow.options import Options
+from vfctui.workflow.row_stamp import Stamp
 
 Row = dict[str, Cell]
 
@@ -37,6 +39,14 @@ class Outcome:
 
 def run_job(job: Job) -> Outcome:
     """A row for each segment, or one with the error. It never raises."""
+    stamp = None
+    with suppress(VfctuiError, OSError):  # taken first, so that a change meanwhile shows as one
+        stamp = Stamp.of(Path(job.path), job.options.protocol)
+    outcome = _analysed(job)
+    return Outcome(job.key, list(map(stamp.put_on, outcome.rows))) if stamp else outcome
+
+
+def _analysed(job: Job) -> Outcome:
     try:
         analyses = analyse_segments(open_document(job.path, job.options))
         return Outcome(job.key, [each.to_row() | {"file": job.file} for each in analyses])
@@ -54,7 +64,7 @@ def worker_died(job: Job, cause: str) -> Outcome:
 
 def failure(job: Job, error: str) -> Outcome:
     """An error row, which keeps the subject so that a study can see who is missing."""
-    row: Row = {"file": job.file, "error": error}
+    row: Row = {"file": job.file, "error": error, "version": __version__}
     with suppress(VfctuiError, OSError):
         subject = load_sidecar(Path(job.path)).subject
         row |= {"subject": subject.code, "age_years": subject.age_years}

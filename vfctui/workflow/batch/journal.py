@@ -13,6 +13,7 @@ from vfctui.workflow.batch.job import Outcome, Row
 _FORMAT = 1
 _COMMIT_PERIOD_S = 0.2  # a run that is killed loses no more finished work than this
 _CACHE_KB = 512
+_LOOK_S = 0.5  # a study that looks whether a batch is running holds the lock for far less
 
 
 def journal_path(output: Path) -> Path:
@@ -52,6 +53,17 @@ class Journal:
         self._database.execute("DELETE FROM results WHERE NOT wanted(key)")
 
 
+def is_being_written(table: Path) -> bool:
+    """Whether a batch, in this process or another, is at work on this table."""
+    try:
+        address = f"{journal_path(table).absolute().as_uri()}?mode=ro"
+        with closing(sqlite3.connect(address, timeout=0, uri=True)) as database:
+            database.execute("PRAGMA user_version")
+    except sqlite3.Error as error:
+        return _is_busy(error)
+    return False
+
+
 @contextmanager
 def open_journal(output: Path | None, fresh: bool) -> Iterator[Journal]:
     """The journal beside a table, for this process alone; without a table, a temporary one."""
@@ -83,7 +95,7 @@ def _connect(path: Path | None) -> sqlite3.Connection:
 
 
 def _prepared(path: Path | None) -> sqlite3.Connection:
-    database = sqlite3.connect(path or "", timeout=0)
+    database = sqlite3.connect(path or "", timeout=_LOOK_S)
     try:
         database.executescript(
             f"PRAGMA locking_mode = EXCLUSIVE; PRAGMA cache_size = -{_CACHE_KB};"
@@ -103,7 +115,11 @@ def _prepared(path: Path | None) -> sqlite3.Connection:
     return database
 
 
+def _is_busy(error: sqlite3.Error) -> bool:
+    return getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
+
+
 def _failure(error: sqlite3.Error) -> OutputError:
-    if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
+    if _is_busy(error):
         return OutputError("another batch is writing this table")
     return OutputError(f"cannot write in its folder ({error})")

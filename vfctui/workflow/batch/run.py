@@ -16,11 +16,12 @@ from vfctui.text import plural
 from vfctui.workflow.analysis import ROW_COLUMNS
 from vfctui.workflow.batch.inputs import NOTHING_FOUND, find_inputs, table_output
 from vfctui.workflow.batch.job import Job, Outcome, Row, failure, run_job, worker_died
-from vfctui.workflow.batch.journal import open_journal
+from vfctui.workflow.batch.journal import Journal, open_journal
 from vfctui.workflow.batch.named_rows import NamedRows
 from vfctui.workflow.batch.subjects import Subjects
 from vfctui.workflow.options import Options
 from vfctui.workflow.processes import in_processes
+from vfctui.workflow.row_options import asked_text, relative_path
 from vfctui.workflow.stamps import digest, program_stamp, recording_stamp, settings_stamp
 
 _ERRORS_NAMED = 10
@@ -78,7 +79,7 @@ class Tally:
 
 def run_batch(batch: Batch, progress: Progress = no_progress) -> Tally:
     """Write the table whole or not at all. A file that cannot be analysed gets an error row."""
-    options, asked = _portable(batch.options), (program_stamp(), settings_stamp(batch.options))
+    options, method = portable(batch.options), method_stamp(batch.options)
     subjects = Subjects(batch.subjects) if batch.subjects else None
     output = batch.output
     unwanted = [path for path in (output, batch.subjects) if path]
@@ -98,19 +99,19 @@ def run_batch(batch: Batch, progress: Progress = no_progress) -> Tally:
             progress(0)
             path = Path(file).absolute()
             stamp = inputs.faults.get(file) or recording_stamp(path)
-            jobs.append(Job(digest(asked, file, stamp), file, str(path), options))
+            jobs.append(Job(digest(method, file, stamp), file, str(path), options))
         tally = Tally(len(jobs), resumed=sum(job.key in journal for job in jobs))
         journal.add(
             failure(job, inputs.faults[job.file]) for job in jobs if job.file in inputs.faults
         )
-        to_do = [job for job in jobs if job.key not in journal]
-        done = len(jobs) - len(to_do)
-        with closing(_outcomes(to_do, batch)) as arriving:
-            for outcomes in arriving:
-                journal.add(outcomes)
-                done += len(outcomes)
-                progress(done / len(jobs))
-        rows = (row for job in jobs for row in journal.rows(job.key))
+        work_through(jobs, journal, batch, progress)
+        home = None if is_device else output
+        asked = asked_text(batch.options, home)
+        rows = (
+            row | {"asked": asked, "relative_path": relative_path(job.file, home, job.file)}
+            for job in jobs
+            for row in journal.rows(job.key)
+        )
         lines = _lines(
             map(names.filled, rows) if names else rows, subjects, tally, batch.decimal_comma
         )
@@ -125,7 +126,23 @@ def run_batch(batch: Batch, progress: Progress = no_progress) -> Tally:
     return tally
 
 
-def _portable(options: Options) -> Options:
+def method_stamp(options: Options) -> tuple[str, str]:
+    """With the recording's own stamp, it says whether the journal's rows still hold."""
+    return program_stamp(), settings_stamp(options)
+
+
+def work_through(jobs: Sequence[Job], journal: Journal, batch: Batch, progress: Progress) -> None:
+    """Put into the journal the rows of each job that it lacks."""
+    to_do = [job for job in jobs if job.key not in journal]
+    done = len(jobs) - len(to_do)
+    with closing(_outcomes(to_do, batch)) as arriving:
+        for outcomes in arriving:
+            journal.add(outcomes)
+            done += len(outcomes)
+            progress(done / len(jobs))
+
+
+def portable(options: Options) -> Options:
     """Options that mean the same on any machine."""
     if options.protocol:
         path = named_files("protocols").get(options.protocol, Path(options.protocol))
