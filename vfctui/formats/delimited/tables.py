@@ -16,6 +16,7 @@ from vfctui.engine.model.notices import Notice, Notices
 from vfctui.errors import InputError, about_file
 from vfctui.formats.cells import is_comment, is_missing, is_number, parse_number, thousands_mark
 from vfctui.formats.csv_writer import FORMULA_STARTS
+from vfctui.formats.delimited.merged import join_headings, spread_labels, title_rows
 from vfctui.formats.delimited.names import is_unit
 from vfctui.formats.delimited.scan import stray_notice
 from vfctui.formats.delimited.separators import TABLE_MARKS, cell_at, find_separator
@@ -54,11 +55,14 @@ class TextTable:
         return marks.pop() or "" if len(marks) == 1 else ""
 
 
-def read_table(path: str | Path) -> TextTable:
-    """Titles, comments, a row of units and rows of totals are left out."""
+def read_table(path: str | Path, in_blocks: bool = False) -> TextTable:
+    """Titles, comments, a row of units and rows of totals are left out.
+
+    With ``in_blocks``, a label that is written once above a block of rows goes to each of them.
+    """
     with about_file(path):
         text, notices = _text_of(InputFile(path))
-        rows = _split(text)
+        rows = _with_one_heading_row(_split(text))
         at = _heading_row([row for _, row in rows[:_SAMPLED_ROWS]])
         columns, body = rows[at][1], rows[at + 1 :]
         width = max(i + 1 for i, name in enumerate(columns) if name)
@@ -67,8 +71,12 @@ def read_table(path: str | Path) -> TextTable:
             body = body[1:]
         if len(body) > 1 and all(len(row) == len(columns) + 1 and row[-1] for _, row in body):
             columns, width = ["", *columns], width + 1  # R gives its row names no heading
+        for title in title_rows([row for _, row in body]) if in_blocks else ():
+            body[title][1].extend([""] * (width - len(body[title][1])))  # so that it is no note
         kept, remarks = _data_rows(body, columns, width)
-    return TextTable(tuple(columns[:width]), kept, notices + remarks)
+    columns = columns[:width]
+    columns, kept, spread = spread_labels(columns, kept) if in_blocks else (columns, kept, ())
+    return TextTable(tuple(columns), kept, notices + remarks + spread)
 
 
 def _text_of(source: InputFile) -> tuple[str, Notices]:
@@ -130,6 +138,18 @@ def _plain(cell: str) -> str:
 
 def _filled(row: Sequence[str]) -> int:
     return sum(map(bool, row))
+
+
+def _with_one_heading_row(rows: list[_Numbered]) -> list[_Numbered]:
+    """Join the rows of headings that stand above the first numbers, from the lowest up."""
+    head = [row for _, row in rows[:_HEADINGS_WITHIN_ROWS]]
+    widest = max(map(_filled, head))
+    full = (at for at, row in enumerate(head) if 2 * _filled(row) > widest)
+    data = next((at for at in full if head[at][0] and any(map(is_number, head[at]))), 0)
+    for at in range(data - 1, 0, -1):
+        if joined := join_headings(rows[at - 1][1], rows[at][1]):
+            rows = [*rows[: at - 1], (rows[at][0], joined), *rows[at + 1 :]]
+    return rows
 
 
 def _heading_row(rows: Sequence[list[str]]) -> int:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import PurePath
 
 from vfctui.engine.model.catalogue import CATALOGUE
@@ -13,7 +13,10 @@ from vfctui.workflow.batch.name_words import words_of
 # Numbers that describe a recording, not a heart: analysed only when asked for by name.
 _BOOKKEEPING = (
     "starts ends date fecha time beats editedpercent usablepercent warnings index row unnamed0 lag"
+    " stopsleft"
 )
+# How batch made a row. In someone else's table these headings may mean anything.
+_PROVENANCE = "version settings kind fs_hz reviewed stops_left asked stamp relative_path"
 # Headings made of these words count the rows, say when they were taken, or describe the person.
 _ROW_WORDS = "n no nr nro num number numero row fila item obs observation order orden case caso"
 _TIME_WORDS = (
@@ -26,7 +29,7 @@ _BODY_WORDS = (
     " hip cadera whr fat grasa circumference perimetro bodyweight"
 )
 _FILLER_WORDS = (
-    "body corporal study of de del in en at birth index indice kg g lb lbs cm m m2 2 y yr yrs"
+    "body corporal study of de del in en at birth index indice kg g lb lbs cm m m2 y yr yrs"
     " percent pre post baseline basal gestational point"
 )
 # Where a level lies in time, if its name says. Any other lies between the first two.
@@ -58,6 +61,12 @@ def find_name(wanted: str, names: Iterable[str]) -> str | None:
     return wanted if wanted in alike else next(iter(alike), None)
 
 
+def provenance_columns(headings: Collection[str]) -> frozenset[str]:
+    """The columns that say how batch made each row; none if the table is not batch's."""
+    is_ours = "stops_left" in headings or ("preset" in headings and "settings" in headings)
+    return frozenset(name for name in _PROVENANCE.split() if is_ours and name in headings)
+
+
 def is_measure(heading: str) -> bool:
     return not (
         role_of_heading(heading)[0]
@@ -81,6 +90,8 @@ def tells_time(heading: str) -> bool:
 
 def _made_of(heading: str, words: str, allowed: str = "") -> bool:
     found, wanted = set(re.findall(r"[^\W_]+", fold(heading))), set(words.split())
+    if found.intersection(_BODY_WORDS.split()):
+        found.discard("2")  # as in kg/m^2, whereas "week 2" heads that week's values
     return bool(found & wanted) and found <= wanted.union(f"{_FILLER_WORDS} {allowed}".split())
 
 

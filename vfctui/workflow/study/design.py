@@ -50,7 +50,7 @@ def find_design(table: StudyTable, request: StudyRequest) -> tuple[StudyTable, D
     """
     wanted = request.within if request.reads("within") else ()
     if request.reads("within"):
-        table = _long(table, wanted)
+        table, request = _long(table, request)
     groupings = _groupings(table, request)
     group = groupings[0] if groupings else table.role("group")
     if (
@@ -87,13 +87,29 @@ def find_design(table: StudyTable, request: StudyRequest) -> tuple[StudyTable, D
     return table, design
 
 
-def _long(table: StudyTable, within: tuple[str, ...]) -> StudyTable:
-    """A wide table's levels are the factor that no column holds, under the name given to it."""
+def _long(table: StudyTable, request: StudyRequest) -> tuple[StudyTable, StudyRequest]:
+    """A wide table's levels are the factor that no column holds, under the name given to it.
+
+    If nothing names its subjects, each row is one, and the request comes back saying so.
+    """
+    within = request.within
     absent = [name for name in within if not find_name(name, table.text) and squeeze(name) != LAG]
     if not within and not any(len(table.levels(name)) > 1 for name in named_occasions(table)):
         absent = [WIDE_FACTOR]
     families = absent and (find_families(table) or find_families(table, any_level=True))
-    return lengthen(table, families, absent[0]) if families else table
+    if not families:
+        return table, request
+    by_row = _says_no_subject(table, request)
+    named = request.subject or table.role("subject") or table.role("file")
+    if named and not by_row:
+        return lengthen(table, families, absent[0]), request
+    numbered = "row number" if any(table.text.get("subject", ())) else "subject"
+    request = replace(request, subject=numbered) if by_row else request
+    return lengthen(table, families, absent[0], numbered), request
+
+
+def _says_no_subject(table: StudyTable, request: StudyRequest) -> bool:
+    return squeeze(request.subject) == NO_SUBJECT and not find_name(request.subject, table.text)
 
 
 def _groupings(table: StudyTable, request: StudyRequest) -> tuple[str, ...]:
@@ -111,14 +127,19 @@ def _people(
 ) -> People:
     if not request.subject:
         return find_people(table, group, within)
-    if squeeze(request.subject) == NO_SUBJECT and not find_name(request.subject, table.text):
+    if _says_no_subject(table, request):
         return People(table, None)
     return People(table, table.column(request.subject, "subject"))
 
 
 def _with_conditions(table: StudyTable, request: StudyRequest, design: Design) -> Design:
     if not (design.subject or table.role("file")):
-        raise table.missing_column("name the column of the subjects with --subject", "subject")
+        problem = (
+            f"{request.analysis} compares each subject's own values. Name the column of the "
+            "subjects with --subject, or give each subject one row, with columns such as Before "
+            "and After"
+        )
+        raise table.missing_column(problem, "subject")
     names = request.within or _usual_factor(table, request, design)
     most = _MOST_FACTORS[request.analysis]
     if len({name.casefold() for name in names}) < len(names) or len(names) > most:

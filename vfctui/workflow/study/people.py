@@ -92,11 +92,12 @@ def _label_like(table: StudyTable) -> list[str]:
     """Words or whole numbers, under a heading that has no other known meaning."""
     numbers = {table.headings[key]: values for key, values in table.numbers.items()}
     only_measure = table.measure_headings if len(table.measures) == 1 else set()
+    known = {*_OF_QUALITY, *only_measure, *table.provenance}
     return [
         name
         for name, cells in table.text.items()
         if role_of_heading(name)[0] in ("", "subject", "session", "segment")
-        and not (index_key(name) or describes_body(name) or name in (*_OF_QUALITY, *only_measure))
+        and not (index_key(name) or describes_body(name) or name in known)
         and sum(map(bool, cells)) >= _MOST_ROWS * len(cells)
         and not (name in numbers and np.any(numbers[name] % 1 > 0))
     ]

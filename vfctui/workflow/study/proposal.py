@@ -80,7 +80,7 @@ def _possible_groups(whole: Cohort) -> list[str]:
     return [
         name
         for name, cells in table.text.items()
-        if name not in (*table.headings.values(), design.subject, "warnings")
+        if name not in (*table.headings.values(), *table.provenance, design.subject, "warnings")
         and role_of_heading(name)[0] in ("", "segment")
         and not (tells_time(name) or is_before_and_after(table.levels(name)))
         and 1 < len(table.levels(name)) <= min(_MOST_UNNAMED_GROUPS, len(whole.members) / MIN_GROUP)

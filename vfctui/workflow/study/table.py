@@ -20,7 +20,7 @@ from vfctui.formats.delimited.tables import TextTable, read_table
 from vfctui.formats.headings import find_role, index_key, role_of_heading, squeeze
 from vfctui.storage.listing import Lister, scan
 from vfctui.text import listing, plural
-from vfctui.workflow.study.columns import describes_body, find_name, is_measure
+from vfctui.workflow.study.columns import describes_body, find_name, is_measure, provenance_columns
 from vfctui.workflow.study.summary_rows import Summaries, find_summaries
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -51,6 +51,11 @@ class StudyTable:
     def is_stale(self) -> bool:
         """Whether the file has changed since it was read."""
         return _modified_ns(self.path) != self.modified_ns
+
+    @property
+    def provenance(self) -> frozenset[str]:
+        """The columns that say how batch made each row. They play a part only when named."""
+        return provenance_columns(self.text)
 
     @property
     def measures(self) -> list[str]:
@@ -132,7 +137,7 @@ class StudyTable:
 def load_table(path: Path) -> StudyTable:
     modified_ns = _modified_ns(path)
     with about_file(path):
-        read = read_table(path)
+        read = read_table(path, in_blocks=True)
         if not read.rows:
             raise InputError("the table has no rows under its headings")
         if not any(read.columns):
@@ -205,7 +210,11 @@ def _without_counters(table: StudyTable) -> StudyTable:
 def _typed(path: Path, read: TextTable, modified_ns: int) -> StudyTable:
     text = {name: [row[at] for row in read.rows] for at, name in enumerate(read.columns) if name}
     numbers, headings, notices = {}, {}, list(read.notices)
+    # A version or a digest can look like a number.
+    never_numbers = set(filter(is_measure, provenance_columns(text)))
     for heading, cells in text.items():
+        if heading in never_numbers:
+            continue
         values = read.numbers(heading)
         values = np.where(np.abs(values) < LARGEST_VALUE, values, np.nan)
         key, found = index_key(heading), int(np.isfinite(values).sum())

@@ -11,7 +11,12 @@ from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.engine.model.notices import Notice
 from vfctui.formats.headings import index_key
 from vfctui.text import listing
-from vfctui.workflow.study.columns import in_time_order, names_occasion, same_label
+from vfctui.workflow.study.columns import (
+    in_time_order,
+    is_before_and_after,
+    names_occasion,
+    same_label,
+)
 from vfctui.workflow.study.table import StudyTable, ordered
 
 # By measure, then by level: the key of the column.
@@ -20,6 +25,11 @@ Families = dict[str, dict[str, str]]
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 _JOINT = re.compile(r"[\s_.:-]+|(?<=[a-zA-Z])(?=\d+$)|(?<=[A-Z]{2})(?=[a-z]{3,}$)")
 _NUMBERED = re.compile(r"[a-z]?\d+[a-z]{0,3}|day|night|dia|noche")
+_MOMENT = re.compile(
+    r"during|durante|(t|time|tiempo|momento)[ _]?\d+|\d+ ?(min|h|days?|d[ií]as?|weeks?|semanas?)"
+)
+# The name of a measure whose headings give only the levels, as Before and After do.
+_UNNAMED = "value"
 
 
 def find_families(table: StudyTable, any_level: bool = False) -> Families:
@@ -28,13 +38,33 @@ def find_families(table: StudyTable, any_level: bool = False) -> Families:
     Levels have usual names or numbers. With ``any_level``, any word may follow one of our indices.
     """
     families: Families = defaultdict(dict)
+    bare = _bare_levels(table)
     for key in table.measures:
-        splits = () if key in CATALOGUE else _splits(table.headings[key], any_level)
+        splits = (
+            ()
+            if key in CATALOGUE or key in bare.values()
+            else _splits(table.headings[key], any_level)
+        )
         for stem, level in list(splits)[:1]:
             families[index_key(stem) or stem].setdefault(level, key)
     several = [tuple(sorted(levels)) for levels in families.values() if len(levels) > 1]
+    if bare and not several:
+        return {_UNNAMED: bare}
     usual = set(max(several, key=lambda one: (several.count(one), len(one)), default=()))
     return {name: its for name, its in families.items() if usual and usual <= set(its)}
+
+
+def _bare_levels(table: StudyTable) -> dict[str, str]:
+    """The key of each column whose whole heading is a level, if there are several in one unit."""
+    levels, units = dict[str, str](), set()
+    for key in table.measures:
+        name = _UNIT.sub("", heading := table.headings[key])
+        if key not in CATALOGUE and (names_occasion(name) or _MOMENT.fullmatch(same_label(name))):
+            levels.setdefault(same_label(name), key)
+            units.add(heading[len(name) :].strip())
+    # Beside an index, Stress and Sleep are more likely scores than conditions.
+    alone = is_before_and_after(levels) or not any(key in CATALOGUE for key in table.measures)
+    return levels if alone and len(levels) > 1 >= len(units - {""}) else {}
 
 
 def _splits(heading: str, any_level: bool) -> Iterator[tuple[str, str]]:
@@ -58,16 +88,19 @@ def levels_of(families: Families) -> list[str]:
     )
 
 
-def lengthen(table: StudyTable, families: Families, factor: str) -> StudyTable:
-    """The other columns are repeated. They no longer count as indices, but may be covariates."""
+def lengthen(table: StudyTable, families: Families, factor: str, numbered: str = "") -> StudyTable:
+    """The other columns are repeated. They no longer count as indices, but may be covariates.
+
+    A column named ``numbered`` is added, which says what row of the wide table each came from.
+    """
     levels, taken = levels_of(families), {k for its in families.values() for k in its.values()}
     gone = {table.headings[key] for key in taken} | {table.headings.get(name) for name in families}
     text = {name: cells * len(levels) for name, cells in table.text.items() if name not in gone}
     headings = {key: name for key, name in table.headings.items() if name not in gone}
     numbers = {key: np.tile(table.numbers[key], len(levels)) for key in headings}
     others = frozenset(headings.values())
-    if not (table.role("subject") or table.role("file")):
-        text["subject"] = [f"row {row + 1}" for row in range(len(table))] * len(levels)
+    if numbered:
+        text[numbered] = [f"row {row + 1}" for row in range(len(table))] * len(levels)
     text[factor] = [level for level in levels for _ in range(len(table))]
     for name, keys in families.items():
         text[name] = [cell for level in levels for cell in table.text[table.headings[keys[level]]]]
