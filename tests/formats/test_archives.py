@@ -71,9 +71,9 @@ def test_the_downloads_of_devices(tmp_path):
 @pytest.mark.parametrize(
     ("packed", "cause"),
     [
-        (zip_bytes({"../rr.txt": RR}), "outside itself"),
-        (zip_bytes({"/rr.txt": RR}), "outside itself"),
-        (zip_bytes({"a\\..\\..\\rr.txt": RR}), "outside itself"),
+        (zip_bytes({"../rr.txt": RR}), "outside its folder"),
+        (zip_bytes({"/rr.txt": RR}), "outside its folder"),
+        (zip_bytes({"a\\..\\..\\rr.txt": RR}), "outside its folder"),
         (zip_bytes({"rr.txt": RR})[:-30], "ZIP archive is damaged or cut off"),
         (zip_bytes({"rr.txt": RR}, zipfile.ZIP_BZIP2), "unusual method"),
         (zip_bytes({"a.zip": zip_bytes({"rr.txt": RR})}), "inside an archive"),

@@ -95,7 +95,7 @@ def test_brainvision_is_one_recording_with_its_pauses(tmp_path, named):
 
 
 def test_brainvision_stays_in_its_folder(tmp_path):
-    with pytest.raises(InputError, match="BrainVision header points outside its folder"):
+    with pytest.raises(InputError, match=r"\.\./r\.eeg', which lies outside its folder"):
         read(save(tmp_path, vhdr_text("../r"), "r.vhdr"))
 
 

@@ -22,7 +22,7 @@ from vfctui.formats.choice import settled
 from vfctui.formats.content import Content, Sampled
 from vfctui.formats.input_file import InputFile
 from vfctui.formats.limits import check_unpacked
-from vfctui.formats.parts import path_below
+from vfctui.formats.parts import OutsideError, UnsafeNameError, path_below
 from vfctui.formats.signals.frames import PIECE_BYTES, Fetch
 from vfctui.formats.text import HEAD_BYTES
 from vfctui.text import listing, plural, printable
@@ -37,6 +37,7 @@ _DOWNLOADS = {
     "Empatica": ("IBI.csv", "BVP.csv"),
     "Hexoskin": ("ECG_I.wav", "RR_interval.csv", "ECG_I.csv"),
 }
+_CLOCK_COLON = re.compile(r"(?<=[0-9]):(?=[0-9]{2})")
 _APPLE_OTHER = re.compile(r"apple_health_export/(.*_cda\.xml|(workout-routes|clinical-records)/.*)")
 
 
@@ -61,12 +62,15 @@ class _Folder:
         )
         weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
+    def file(self, name: str) -> Path:
+        return self.path / _unpacked_as(name)
+
     def read(self, name: str, opener: Opener, options: InputSettings) -> Content:
         """The content of an unpacked file. Its samples keep this folder while they last."""
         try:
-            content = opener.read(InputFile(self.path / name, self._packed_bytes), options)
+            content = opener.read(InputFile(self.file(name), self._packed_bytes), options)
         except InputError as error:
-            error.cause = error.without(self.path / name).replace(f"{self.path}{os.sep}", "")
+            error.cause = error.without(self.file(name)).replace(f"{self.path}{os.sep}", "")
             error.path = None
             raise
         if not isinstance(content, Sampled):
@@ -76,6 +80,11 @@ class _Folder:
 
     def _fetch(self, fetch: Fetch, start: int, stop: int) -> Floats:
         return fetch(start, stop)
+
+
+def _unpacked_as(name: str) -> PurePosixPath:
+    """A time of day, as in ``rr 10:30.txt``, is a usual part of a name: only its colons go."""
+    return path_below(_CLOCK_COLON.sub("-", name))
 
 
 @contextmanager
@@ -111,7 +120,11 @@ def read_gzip(source: InputFile, options: InputSettings, opener: Opener) -> Cont
         raise InputError("this is an archive inside an archive; unpack it first")
     opener.check_head(head)
     folder, name = _Folder(source), source.path.stem.lstrip(".") or "content"
-    with (folder.path / name).open("wb") as out:
+    try:
+        path = folder.file(name)
+    except UnsafeNameError:  # the name is the packed file's own, which is no reason to refuse it
+        path = folder.file(name := "content")
+    with path.open("wb") as out:
         out.write(head)
         out.writelines(pieces)
     return folder.read(name, opener, options)
@@ -137,7 +150,7 @@ def read_zip(source: InputFile, options: InputSettings, opener: Opener) -> Conte
             members = {named or usual: members[named or usual]}
         check_unpacked(sum(member.file_size for member in members.values()), source.size)
         for name, member in members.items():
-            _unpack(archive, member, folder.path / name)
+            _unpack(archive, member, folder.file(name))
     if named:
         inner = replace(options, channel=channel)
         return _read_member(folder, named, opener, inner, prefixed=True)
@@ -158,10 +171,15 @@ def _members(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
     for member in archive.infolist():
         if member.filename.endswith(("/", "\\")):
             continue
-        if (path := path_below(member.filename)) is None:
-            raise InputError(f"this ZIP archive points outside itself, to {member.filename[:80]!r}")
+        path = PurePosixPath(member.filename.replace("\\", "/"))
         hidden = any(part.startswith((".", "__MACOSX")) for part in path.parts)
-        if path.parts and member.file_size and not (hidden or _APPLE_OTHER.fullmatch(str(path))):
+        wanted = member.file_size and not (hidden or _APPLE_OTHER.fullmatch(str(path)))
+        try:
+            _unpacked_as(member.filename)
+        except UnsafeNameError as error:
+            if wanted or isinstance(error, OutsideError):
+                raise
+        if wanted:
             if str(path) in members:
                 raise InputError(f"this ZIP archive has two files named {str(path)[:80]!r}")
             members[str(path)] = member
@@ -179,7 +197,8 @@ def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: Path) -> No
     if member.header_offset < 0:
         raise zipfile.BadZipFile
     path.parent.mkdir(parents=True, exist_ok=True)
-    with archive.open(member) as packed, path.open("wb") as out:
+    # Where the system takes two names for one, as A.txt and a.txt, neither replaces the other.
+    with archive.open(member) as packed, path.open("xb") as out:
         shutil.copyfileobj(packed, out)
 
 
@@ -211,7 +230,7 @@ def _usual_of_download(members: dict[str, zipfile.ZipInfo]) -> tuple[str | None,
 def _only_recording(
     folder: _Folder, names: Sequence[str], opener: Opener, options: InputSettings
 ) -> str:
-    mains = [name for name in names if opener.is_main(folder.path / name)] or list(names)
+    mains = [name for name in names if opener.is_main(folder.file(name))] or list(names)
     found = mains
     if 1 < len(mains) <= _MAX_TRIED:
         unchosen = replace(options, channel=None)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vfctui.errors import InputError, about_file
+from vfctui.formats.parts import UnsafeNameError, named_by
 from vfctui.formats.signals.brainvision import data_file, is_brainvision
 from vfctui.formats.signals.edf import has_other_version
 from vfctui.formats.text import decode
@@ -51,9 +52,11 @@ def _first_sample(path: Path) -> tuple[Path, int, int]:
     if path.suffix.lower() == ".hea":
         lines = [line.split() for line in head.decode("latin-1").splitlines()]
         names = [words[0] for words in lines if words and not words[0].startswith("#")][1:2]
-        for signal_file in (path.parent / Path(name).name for name in names):
-            if signal_file.is_file():
-                return signal_file, 0, _MAX_BYTES
+        with suppress(UnsafeNameError):  # the reader refuses it
+            # Stored fingerprints are of a file right beside the header, never of one in a folder.
+            for signal_file in (named_by(path, Path(name).name) for name in names):
+                if signal_file.is_file():
+                    return signal_file, 0, _MAX_BYTES
     if is_brainvision(decode(head[:256])):
         with suppress(InputError):  # the reader says what is missing
             return data_file(path), 0, _MAX_BYTES

@@ -23,7 +23,7 @@ from vfctui.formats.limits import (
     check_duration,
     check_rate,
 )
-from vfctui.formats.parts import Parts, file_beside
+from vfctui.formats.parts import Parts, file_beside, named_by
 from vfctui.formats.signals.frames import Fetch, Frames, finite, joined, scaled
 from vfctui.formats.signals.rows import spool_rows
 from vfctui.formats.text import read_text, text_blocks
@@ -72,7 +72,7 @@ def _named_file(header: Path, fields: _Fields, key: str) -> Path:
         return file_beside(header, name, "BrainVision")
     except InputError:
         renamed = header.stem + Path(name).suffix
-        if renamed == header.name or not (header.parent / renamed).is_file():
+        if renamed == header.name or not named_by(header, renamed).is_file():
             raise
         return file_beside(header, renamed, "BrainVision")
 

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +11,7 @@ from vfctui.engine.model.events import Start
 from vfctui.errors import InputError
 from vfctui.formats.dates import day_in, start_of, time_in
 from vfctui.formats.limits import MAX_CHANNELS, check_rate
-from vfctui.formats.parts import Parts
+from vfctui.formats.parts import Parts, UnsafeNameError, named_by
 from vfctui.formats.text import read_text
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
@@ -149,14 +151,21 @@ def files_of_record(path: Path) -> list[Path]:
     own_path, header = header_beside(path)
     if not header:
         return []
-    files = [own_path, *(own_path.parent / line.file for line in header.signals)]
-    if not files[1:] and not header.segments:
+    files = [own_path, *_safely_named(own_path, (line.file for line in header.signals))]
+    if not header.signals and not header.segments:
         files += [own_path.with_suffix("." + annotator) for annotator in ANNOTATORS]
-    for name, _ in header.segments:
-        segment_path, segment = header_beside(own_path.parent / f"{name}.hea")
+    for named in _safely_named(own_path, (f"{name}.hea" for name, _ in header.segments)):
+        segment_path, segment = header_beside(named)
         if segment:
-            files += [segment_path, *(own_path.parent / line.file for line in segment.signals)]
+            names = (line.file for line in segment.signals)
+            files += [segment_path, *_safely_named(segment_path, names)]
     return files
+
+
+def _safely_named(header_path: Path, names: Iterable[str]) -> Iterator[Path]:
+    for name in names:
+        with suppress(UnsafeNameError):  # the reader refuses the record, and says why
+            yield named_by(header_path, name)
 
 
 def wfdb_parts(path: Path) -> Parts | None:
