@@ -208,8 +208,6 @@ def gather(whole: Analysis, parts: Sequence[Analysis]) -> Results:
         notes = tuple(dict.fromkeys(note for analysis in scored for note in z_notes(analysis)))
     except VfctuiError as error:
         return Results(tuple(Column(one, {}) for one in (*parts, whole)), z_failure=error)
-    if notes:
-        notes = (f"{notes[0]} A star marks those.", *notes[1:])
     return Results((*columns, *([Column(whole, {})] if parts else [])), notes)
 
 

@@ -1,9 +1,9 @@
-"""A control group's reference file: JSON, format 1. docs/python.md describes it."""
+"""A control group's reference file: JSON, format 1 or 2. docs/python.md describes it."""
 
 import json
 import math
 import os
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from vfctui.formats.text import read_text
 from vfctui.storage.output import Output
 
 KIND = "vfctui reference"
-FORMAT = 1
+FORMAT = 2
 
 
 def read_reference(path: str | Path) -> Reference:
@@ -53,7 +53,7 @@ def _from_tree(tree: dict[str, Any]) -> Reference:
     if _number(tree["format"]) > FORMAT:
         raise InputError(f"has format {tree['format']}, which needs a newer vfctui")
     duration_s = tree["duration_s"]
-    return Reference(
+    reference = Reference(
         str(tree["table"]),
         str(tree["group"]),
         int(_number(tree["subjects"])),
@@ -61,6 +61,15 @@ def _from_tree(tree: dict[str, Any]) -> Reference:
         str(tree["preset"]),
         str(tree["segment"]),
         None if duration_s is None else _number(duration_s),
+    )
+    if tree["format"] < 2:
+        return reference
+    version, settings, mixed = tree["version"], tree["settings"], tree["mixed_settings"]
+    for name, kind in (("version", str), ("settings", dict | None), ("mixed_settings", list)):
+        if not isinstance(tree[name], kind):
+            raise ValueError(f"{name} cannot be {tree[name]!r:.30}")
+    return replace(
+        reference, version=version, settings=settings, mixed_settings=tuple(map(str, mixed))
     )
 
 

@@ -23,6 +23,11 @@ def changed_settings(settings: Settings) -> dict[str, object]:
     }
 
 
+def is_method(key: str) -> bool:
+    """Whether a setting says how to analyse, and not what to take from one particular file."""
+    return shapes_results(key) and not key.startswith(("input.", "channels.", "segment."))
+
+
 def settings_text(settings: Settings) -> str:
     """As in ``bands.hf=[0.15, 1.0]; filter.method=none``. Each part is what ``--set`` takes."""
     return assignments_text(changed_settings(settings))

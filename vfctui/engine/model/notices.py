@@ -9,6 +9,7 @@ Information = Literal[
     "backup", "breathing_from_ecg", "channel_chosen", "config_in_use", "corrected", "gaps",
     "labels_in_file", "layout_assumed", "left_out", "no_effect", "sampled_stretches", "saved_beats",
     "selection", "written",
+    "renamed",
 ]
 # Something to know before the numbers are used.
 Caution = Literal[
@@ -16,8 +17,9 @@ Caution = Literal[
     "filter_failed", "lone_pauses", "lossy", "lost_time", "missing_values", "mixed_rows",
     "not_acceptable_rows", "rate_overridden", "rescued_edits", "segment_changed", "skipped_lines",
     "spectrum_gaps", "subjects_mismatch", "test_assumption", "too_few", "unit_assumed",
-    "unit_of_power", "unusual_rate", "pulse_variability",
+    "unit_of_power", "unusual_rate", "pulse_variability", "old_reference",
     "design_doubt", "sessions_differ", "stale_table", "mixed_settings", "unchecked_rows",
+    "reviewed_earlier", "reviewed_otherwise", "sidecar_unclear",
 ]
 # Why the result is not acceptable.
 Spoiling = Literal[
@@ -29,7 +31,7 @@ Spoiling = Literal[
 Code = Information | Caution | Spoiling
 
 CODES = {"information": Information, "caution": Caution, "spoils": Spoiling}
-_WEIGHTS = {code: weight for weight, codes in CODES.items() for code in get_args(codes)}
+WEIGHTS = {code: weight for weight, codes in CODES.items() for code in get_args(codes)}
 
 
 class Notice(str):
@@ -47,7 +49,7 @@ class Notice(str):
 
     @property
     def weight(self) -> str:
-        return _WEIGHTS[self.code]
+        return WEIGHTS[self.code]
 
     @property
     def spoils(self) -> bool:

@@ -32,7 +32,12 @@ class Norm:
 
 @dataclass(frozen=True)
 class Reference:
-    """The norms by index key, and what is known of the recordings behind them."""
+    """The norms by index key, and what is known of the recordings behind them.
+
+    ``version`` is the oldest that analysed one of them, or "" if that is not known. ``settings``
+    differ from the preset in all of them, and are None if not known. ``mixed_settings`` are the
+    keys in which they differ from each other.
+    """
 
     table: str
     group: str
@@ -41,6 +46,9 @@ class Reference:
     preset: str = ""
     segment: str = ""
     duration_s: float | None = None
+    version: str = ""
+    settings: Mapping[str, object] | None = None
+    mixed_settings: tuple[str, ...] = ()
 
 
 def fit_norm(controls: Floats, transform: str = UNCHANGED) -> Norm | None:
