@@ -189,6 +189,18 @@ def test_a_heading_in_the_middle_of_its_columns_is_not_guessed_at(sheet):
         load_table(sheet(rows))
 
 
+@pytest.mark.parametrize("key", ["lf", "value"])
+def test_groups_side_by_side_are_different_people(sheet, key):
+    rows = [[v for g in range(3) for v in (f"S{g}{n}", LF[g, n, 0], HF[g, n, 0])] for n in range(4)]
+    rows[3][:3] = [_] * 3
+    head = [[v for name in GROUPS for v in (name, _, _)], ["Sujeto", "LF", "HF"] * 3]
+    path = sheet([*head, *rows] if key == "lf" else [GROUPS, *(row[1::3] for row in rows)])
+    expected = SUPINE | {"Control": (3, LF[0, :3, 0].mean())}
+    result = run_study(propose(load_table(path)).request)
+    assert groups_of(result, key) == {name.lower(): its for name, its in expected.items()}
+    assert "taken as different people" in said(result)
+
+
 @pytest.mark.parametrize("subject", ["", "none"])
 @pytest.mark.parametrize(
     "names",

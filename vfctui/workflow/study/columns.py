@@ -13,7 +13,7 @@ from vfctui.workflow.batch.name_words import words_of
 # Numbers that describe a recording, not a heart: analysed only when asked for by name.
 _BOOKKEEPING = (
     "starts ends date fecha time beats editedpercent usablepercent warnings index row unnamed0 lag"
-    " stopsleft"
+    " stopsleft fshz"
 )
 # How batch made a row. In someone else's table these headings may mean anything.
 _PROVENANCE = "version settings kind fs_hz reviewed stops_left asked stamp relative_path"
@@ -100,6 +100,11 @@ def names_occasion(label: str) -> bool:
     kinds = {word.kind for word in words_of(PurePath(f"{label}.x"))}
     timed = any(squeeze(label) in words.split() for words in _TIME_ORDER)
     return timed or (bool(kinds) and kinds <= {"session", "condition"})
+
+
+def names_group(label: str) -> bool:
+    """Whether it is a usual name of a group, such as control or patients."""
+    return {word.kind for word in words_of(PurePath(f"{label}.x"))} == {"group"}
 
 
 def is_before_and_after(levels: Iterable[str]) -> bool:

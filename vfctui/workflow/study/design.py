@@ -12,7 +12,7 @@ from vfctui.workflow.study.people import People, find_occasions, find_people, na
 from vfctui.workflow.study.remarks import advice
 from vfctui.workflow.study.request import NO_SUBJECT, StudyRequest
 from vfctui.workflow.study.table import StudyTable
-from vfctui.workflow.study.wide import find_families, lengthen
+from vfctui.workflow.study.wide import find_families, find_group_families, lengthen, stack_groups
 
 # Carrasco's second factor, which a batch table holds in its headings: r_lag1, r_lag3, r_lag6.
 LAG = "lag"
@@ -51,6 +51,9 @@ def find_design(table: StudyTable, request: StudyRequest) -> tuple[StudyTable, D
     wanted = request.within if request.reads("within") else ()
     if request.reads("within"):
         table, request = _long(table, request)
+    elif request.analysis == "compare" and not (request.by or request.subject):
+        families = find_group_families(table)
+        table = stack_groups(table, families, "group") if families else table
     groupings = _groupings(table, request)
     group = groupings[0] if groupings else table.role("group")
     if (

@@ -15,7 +15,7 @@ from vfctui.workflow.study.people import MAX_LEVELS
 from vfctui.workflow.study.repeated import conditions_seen
 from vfctui.workflow.study.request import StudyRequest
 from vfctui.workflow.study.table import StudyTable
-from vfctui.workflow.study.wide import find_families
+from vfctui.workflow.study.wide import find_families, find_group_families, levels_of
 
 _MOST_UNNAMED_GROUPS = 6
 
@@ -35,6 +35,8 @@ def propose(table: StudyTable, subject: str = "") -> Proposal:
         whole = gather(replace(plain, analysis="correlate", average_segments=True), table)
     except VfctuiError:
         return Proposal(plain)
+    if not subject and (families := find_group_families(table)):
+        return Proposal(plain, f"{plural(len(levels_of(families)), 'group')} of different subjects")
     unnamed = [] if whole.design.group else _possible_groups(whole)
     if len(unnamed) == 1:
         with suppress(VfctuiError):

@@ -12,8 +12,10 @@ from vfctui.engine.model.notices import Notice
 from vfctui.formats.headings import index_key
 from vfctui.text import listing
 from vfctui.workflow.study.columns import (
+    find_control,
     in_time_order,
     is_before_and_after,
+    names_group,
     names_occasion,
     same_label,
 )
@@ -52,6 +54,18 @@ def find_families(table: StudyTable, any_level: bool = False) -> Families:
         return {_UNNAMED: bare}
     usual = set(max(several, key=lambda one: (several.count(one), len(one)), default=()))
     return {name: its for name, its in families.items() if usual and usual <= set(its)}
+
+
+def find_group_families(table: StudyTable) -> Families:
+    """The same, if the levels are groups side by side: one is the controls, and no row is named."""
+    if any(map(table.role, ("group", "subject", "file"))):
+        return {}
+    bare = {same_label(table.headings[key]): key for key in table.measures}
+    families = find_families(table, any_level=True)
+    if not families and len(bare) > 1 and not any(key in CATALOGUE for key in table.measures):
+        families = {_UNNAMED: bare} if all(map(names_group, bare)) else {}
+    levels = levels_of(families) if families else []
+    return families if find_control(levels) and not any(map(names_occasion, levels)) else {}
 
 
 def _bare_levels(table: StudyTable) -> dict[str, str]:
@@ -111,4 +125,25 @@ def lengthen(table: StudyTable, families: Families, factor: str, numbered: str =
     notices = (*table.notices, Notice("layout_assumed", said))
     return replace(
         table, text=text, numbers=numbers, headings=headings, notices=notices, not_indices=others
+    )
+
+
+def stack_groups(table: StudyTable, families: Families, factor: str) -> StudyTable:
+    """One group below the other. No other column is kept, since a row held several people."""
+    long = lengthen(table, families, factor)
+    filled = np.flatnonzero(np.isfinite([long.numbers[name] for name in families]).any(axis=0))
+    used = {table.headings[key] for its in families.values() for key in its.values()}
+    said = [
+        f"The groups stand side by side ({listing(levels_of(families))}), so they are taken as "
+        "different people. If each row is one person, use the analysis named conditions."
+    ]
+    if unused := [name for name in table.text if name not in used]:
+        said.append(f"These columns are not used: {listing(unused)}.")
+    return replace(
+        long,
+        text={name: [long.text[name][row] for row in filled] for name in (factor, *families)},
+        numbers={name: long.numbers[name][filled] for name in families},
+        headings={name: name for name in families},
+        notices=(*table.notices, *(Notice("layout_assumed", text) for text in said)),
+        not_indices=frozenset(),
     )
