@@ -1,6 +1,7 @@
 """The charts of a study, as data."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
@@ -18,6 +19,8 @@ from vfctui.text import format_number
 _CAP, _SUBJECTS_OFFSET = 0.06, 0.2
 _SPREAD = np.array([0.0, -0.08, 0.04, -0.04, 0.08])
 _MOST_SIDE_BY_SIDE = 6
+# The interval of two subjects can reach past the largest float.
+_LARGEST_LOG = 200.0
 _SUBJECT_ROLES: tuple[Role, ...] = ("trace", "lf", "hf")
 _POINT_ROLES: tuple[Role, ...] = ("trace", "artefact", "hf", "other", "lf", "vlf")
 _SCREE_COMPONENTS = 20
@@ -60,6 +63,8 @@ def subjects_figures(
     The groups stand side by side if there is room, and otherwise each has a chart.
     """
     groups = {group: values for group, values in groups.items() if len(values)}
+    if not groups:
+        return []
     ends = [end for its in groups.values() for one in its.T for end in (*one, *summarise(one).ci95)]
     low, high = np.nanmin(ends), np.nanmax(ends)
     margin = 0.04 * float(high - low)
@@ -94,6 +99,21 @@ def _subjects_figure(
     )
 
 
+def on_log_axis(figure: Figure, log_of_base: float) -> Figure:
+    """A chart of logarithms in the values' own unit, so that its means are geometric means."""
+
+    def back(logs: Floats) -> Floats:
+        return np.exp(np.clip(logs * log_of_base, -_LARGEST_LOG, _LARGEST_LOG))
+
+    low, high = back(np.array(figure.y.limits or (np.nan, np.nan))).tolist()
+    return replace(
+        figure,
+        y=replace(figure.y, limits=figure.y.limits and (low, high), log=True),
+        layers=tuple(replace(one, y=back(one.y)) for one in figure.layers),
+        caption=f"{figure.caption} The means are geometric.",
+    )
+
+
 def regression_figure(
     title: str, axes: Sequence[str], groups: Mapping[str, Floats], found: Correlation
 ) -> Figure:
@@ -107,14 +127,13 @@ def regression_figure(
         layer(points[:, 0], points[:, 1], "points", role, name or "subjects")
         for (name, points), role in zip(groups.items(), _POINT_ROLES, strict=False)
     )
-    fit = f"r = {found.pearson.r:.2f}, n = {found.n:,}"
     slope = f"{'−' if line.slope < 0 else '+'} {format_number(abs(line.slope), 3)}"
     return Figure(
         title,
         Axis(axes[0]),
         Axis(axes[1]),
         (layer(ends, line.intercept + line.slope * ends, "line", "level", "regression"), *dots),
-        caption=f"y = {format_number(line.intercept)} {slope} x; {fit}.",
+        caption=f"y = {format_number(line.intercept)} {slope} x; n = {found.n:,}.",
     )
 
 

@@ -41,7 +41,7 @@ def repeated_anova(
         (*term, *chosen): effect
         for count in range(cells.ndim)
         for chosen in combinations(factors, count)
-        for term, effect in _effects(_isolate(cells, chosen), terms, noise_floor(cells))
+        for term, effect in _effects(isolate(cells, chosen), terms, noise_floor(cells))
         if term or chosen
     }
 
@@ -49,7 +49,7 @@ def repeated_anova(
 def repeated_tukey(cells: Floats) -> tuple[Contrast, ...]:
     """Contrasts between the columns of ``cells[subject, level]``, on the ANOVA's error term."""
     n, levels = cells.shape
-    scores = _isolate(cells, (0,))
+    scores = isolate(cells, (0,))
     df = (n - 1) * (levels - 1)
     mean_square = float(np.sum((scores - scores.mean(axis=0)) ** 2)) / df
     if math.sqrt(mean_square) <= noise_floor(cells):
@@ -57,7 +57,7 @@ def repeated_tukey(cells: Floats) -> tuple[Contrast, ...]:
     return tukey(cells.mean(axis=0), np.full(levels, float(n)), mean_square, df)
 
 
-def _isolate(cells: Floats, factors: tuple[int, ...]) -> Floats:
+def isolate(cells: Floats, factors: tuple[int, ...]) -> Floats:
     """Each subject's part in one effect: centred along its factors, averaged along the rest."""
     for factor in range(cells.ndim - 1):
         mean = cells.mean(axis=factor + 1, keepdims=True)

@@ -12,7 +12,8 @@ from scipy import stats
 from vfctui.engine.model.arrays import Floats
 from vfctui.engine.statistics.describe import summarise
 from vfctui.engine.statistics.paired import compare_columns
-from vfctui.engine.statistics.significance import holm
+from vfctui.engine.statistics.sample import noise_floor
+from vfctui.engine.statistics.significance import f_test, holm
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,19 @@ def paired_contrasts(cells: Floats) -> tuple[PairedDifference, ...]:
         family.append(PairedDifference(*pair, change.mean, change.ci95, *test, wilcoxon_p=ranks.p))
     adjusted = holm(dict(enumerate(one.wilcoxon_p for one in family)))
     return with_holm([replace(one, wilcoxon_p_holm=adjusted[at]) for at, one in enumerate(family)])
+
+
+def later_changes(cells: Floats) -> list[Difference]:
+    """Each later column of a complete ``cells[subject, level]`` minus each earlier: paired t."""
+    found, noise = [], noise_floor(cells)
+    for earlier, later in combinations(range(cells.shape[1]), 2):
+        change = summarise(cells[:, later] - cells[:, earlier])
+        t, df, interval = math.nan, change.n - 1, (math.nan, math.nan)
+        if change.sd > noise:
+            t, interval = change.mean / change.sd * math.sqrt(change.n), change.ci95
+        p = f_test(t**2, (1, df)).p
+        found.append(Difference(later, earlier, change.mean, interval, t, df, p))
+    return found
 
 
 def dunn(groups: Sequence[Floats]) -> tuple[RankDifference, ...]:

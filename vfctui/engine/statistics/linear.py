@@ -87,20 +87,40 @@ def indicators(levels: Ints) -> Floats:
     return np.asarray(np.eye(numbers.max(initial=0) + 1)[numbers.ravel()])
 
 
+def span(subjects: int, columns: Iterable[Floats]) -> Floats:
+    """Orthonormal columns that span a constant and these columns."""
+    design = np.column_stack([np.ones(subjects), *columns])
+    directions, lengths, _ = np.linalg.svd(design, full_matrices=False)
+    return np.asarray(directions[:, lengths > _RANK_TOLERANCE * lengths[0]])
+
+
+def tested_after(terms: Mapping[Term, Floats], term: Term) -> list[Floats]:
+    """The columns of the terms that do not contain this one."""
+    return [columns for name, columns in terms.items() if not set(term) <= set(name)]
+
+
 def fit(scores: Floats, columns: Iterable[Floats]) -> Fit:
     """Least squares of ``scores[subject, ...]`` on a constant and these columns."""
-    design = np.column_stack([np.ones(len(scores)), *columns])
-    directions, lengths, _ = np.linalg.svd(design, full_matrices=False)
-    basis = directions[:, lengths > _RANK_TOLERANCE * lengths[0]]
+    basis = span(len(scores), columns)
     centred = scores - scores.mean(axis=0)
     return Fit(centred - basis @ (basis.T @ centred), len(scores) - basis.shape[1])
 
 
 def explained(scores: Floats, terms: Mapping[Term, Floats], term: Term) -> tuple[float, int]:
     """A term's sum of squares and degrees of freedom."""
-    others = [columns for name, columns in terms.items() if not set(term) <= set(name)]
+    others = tested_after(terms, term)
     without, within = fit(scores, others), fit(scores, [*others, terms[term]])
     return float(np.sum((without.residuals - within.residuals) ** 2)), without.df - within.df
+
+
+def mean_weights(terms: Mapping[Term, Floats], factor: str) -> Floats | None:
+    """``weights[level, subject]`` give the adjusted means, if the model can tell them apart."""
+    subjects, levels = terms[factor,].shape
+    if explained(np.zeros(subjects), terms, (factor,))[1] < levels - 1:
+        return None
+    others = [one - one.mean(axis=0) for one in tested_after(terms, (factor,))]
+    design = np.column_stack([terms[factor,], *others])
+    return np.asarray(np.linalg.pinv(design, rtol=_RANK_TOLERANCE)[:levels])
 
 
 def adjust(values: Floats, predictors: Predictors) -> Adjusted:
@@ -109,11 +129,8 @@ def adjust(values: Floats, predictors: Predictors) -> Adjusted:
     whole, (found, sizes) = fit(values, terms.values()), np.unique(levels, return_counts=True)
     if not has_error(whole, noise_floor(values)):
         return Adjusted()
-    if explained(values, terms, (factor,))[1] < len(found) - 1:
+    if (weights := mean_weights(terms, factor)) is None:
         return Adjusted()
-    others = [one - one.mean(axis=0) for name, one in terms.items() if factor not in name]
-    design = np.column_stack([terms[factor,], *others])
-    weights = np.linalg.pinv(design, rtol=_RANK_TOLERANCE)[: len(found)]
     sd = math.sqrt(whole.error / whole.df)
 
     def estimate(row: Floats) -> tuple[float, float]:

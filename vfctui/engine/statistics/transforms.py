@@ -1,5 +1,6 @@
 """The transforms that bring an index near a normal distribution."""
 
+import math
 import re
 from collections.abc import Callable
 
@@ -22,6 +23,8 @@ TRANSFORMS: dict[str, Callable[[Floats], Floats]] = {
     DECREASING: lambda values: 1 / (values + 10),
     "atanh": np.arctanh,
 }
+# The natural logarithm of each logarithm's base.
+LOGARITHMS = {"log10": math.log(10), "log10|x|": math.log(10), "ln": 1.0}
 
 
 def transform_for(key: str) -> str:
@@ -35,3 +38,16 @@ def normalise(values: Floats, transform: str) -> Floats:
     with np.errstate(all="ignore"):
         result = TRANSFORMS[transform](values)
     return np.where(np.isfinite(result), result, np.nan)
+
+
+def rising(values: Floats, transform: str) -> Floats:
+    """The transformed values, with the sign that makes them rise as the index does."""
+    return normalise(values, transform) * (-1 if transform == DECREASING else 1)
+
+
+def antilog(value: float, transform: str) -> float:
+    """A mean of logarithms as a geometric mean, a difference as a ratio; any other as it is."""
+    if transform not in LOGARITHMS:
+        return value
+    with np.errstate(all="ignore"):
+        return float(np.exp(value * LOGARITHMS[transform]))

@@ -4,21 +4,35 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 
+from vfctui.charts.figure import Figure
 from vfctui.charts.figures.study import interval_figure
 from vfctui.engine.model.arrays import Floats
 from vfctui.engine.model.progress import Progress
 from vfctui.engine.model.table import Table
 from vfctui.present.study import wording
-from vfctui.present.study.contrasts import INTERVAL, Line, contrast_table, difference_heading
+from vfctui.present.study.contrasts import (
+    INTERVAL,
+    Line,
+    contrast_table,
+    difference_heading,
+    mean_tables,
+)
+from vfctui.present.study.headline import (
+    annotated,
+    headline_methods,
+    headline_tables,
+    led_by,
+    value_axis,
+)
 from vfctui.present.study.model import model_methods, model_tables
+from vfctui.present.study.sentences import conclusions
 from vfctui.present.study.view import StudyView, Tables, view
 from vfctui.present.study.wording import Style, fixed, mean_sd, narrow, p_text, span
 from vfctui.text import format_number, listing
 from vfctui.workflow.study.cohort import Cohort
 from vfctui.workflow.study.columns import label_of
-from vfctui.workflow.study.compare import Compared, compare
+from vfctui.workflow.study.compare import Compared, Comparisons, compare
 
 _TEST_NAMES = {
     "student": "Student",
@@ -38,22 +52,34 @@ _AXIS_WIDTH = 38  # characters, in a report's chart
 
 def show_comparison(cohort: Cohort, progress: Progress) -> StudyView:
     result = compare(cohort, progress)
-    shown = {key: result.detail[key] for key in result.selection.shown}
+    found, keys = result.detail, result.selection.shown
+    shown = {key: found.results[key] for key in keys}
     transforms = {key: cohort.transform(key) for key in shown}
     *others, last = next(iter(shown.values())).samples
-    figures = [
-        interval_figure(
-            label_of(key),
-            wording.axis_label(key, transforms[key]),
-            " / ".join(cohort.design.between),
-            _cells(one.model.cells) if one.model else one.samples,
-        )
-        for key, one in shown.items()
-    ]
+    figures = [_figure(cohort, found, key) for key in keys]
     title = f"Comparison of {listing(others)} and {last}"
-    holm = wording.holm_methods(len(shown), len(result.detail))
-    methods = _methods(cohort, len(others) + 1, holm)
-    return view(result, title, partial(_tables, cohort, shown), transforms, figures, methods)
+    holm = wording.holm_methods(len(shown), len(found.results))
+    methods = headline_methods(cohort, found.answers, keys)
+    methods += f" {_methods(cohort, len(others) + 1, holm)}"
+
+    def tables(style: Style) -> Tables:
+        means = mean_tables("Mean ± SD", {key: one.summaries for key, one in shown.items()}, style)
+        leading = headline_tables(found.answers, keys, style)
+        return led_by(cohort, leading, list(means), _tables(cohort, shown, style), style)
+
+    said = conclusions(found.answers, keys)
+    return view(result, title, tables, transforms, figures, methods, said)
+
+
+def _figure(cohort: Cohort, found: Comparisons, key: str) -> Figure:
+    one, question = found.answers.indices[key], found.answers.question
+    if question.levels:  # matched pairs
+        groups = dict(zip(question.conditions[::-1], one.values.T[::-1], strict=True))
+    else:
+        groups = {name: one.values[subjects] for name, subjects in found.cells.items()}
+    named = _cells(groups) if len(cohort.design.between) > 1 else groups
+    axis, factors = value_axis(key, one.transform), " / ".join(cohort.design.between)
+    return annotated(interval_figure(label_of(key), axis, factors, named), one)
 
 
 def _cells(cells: Mapping[str, Floats]) -> Mapping[str, Floats]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,10 +20,18 @@ from vfctui.present.study.contrasts import (
     effect_table,
     mean_tables,
 )
+from vfctui.present.study.headline import (
+    annotated,
+    headline_methods,
+    headline_tables,
+    led_by,
+    value_axis,
+)
+from vfctui.present.study.sentences import conclusions
 from vfctui.present.study.view import StudyView, Tables, view
 from vfctui.present.study.wording import Style, holm_note, mean_sd, p_text, span
 from vfctui.text import MISSING, format_number, listing
-from vfctui.workflow.study.changes import POOLED, Levels, Measure, Tested
+from vfctui.workflow.study.changes import POOLED, Levels, Tested
 from vfctui.workflow.study.cohort import Cohort, cell_names
 from vfctui.workflow.study.columns import label_of
 from vfctui.workflow.study.conditions import Conditions, conditions
@@ -40,10 +48,17 @@ def show_conditions(cohort: Cohort, progress: Progress) -> StudyView:
     found, levels = result.detail, result.detail.levels
     shown = {key: found.results[key] for key in result.selection.shown}
     transforms = {key: found.measures[key].transform for key in shown}
-    figures = [figure for key in shown for figure in _figures(key, found.measures[key], levels)]
+    figures = [figure for key in shown for figure in _figures(key, found)]
     title = f"Conditions: {' × '.join([*cohort.design.between, *levels])}"
-    methods = _methods(cohort, levels, wording.holm_methods(len(shown), len(found.results)))
-    return view(result, title, partial(_tables, cohort, found, shown), transforms, figures, methods)
+    keys, holm = list(shown), wording.holm_methods(len(shown), len(found.results))
+    methods = f"{headline_methods(cohort, found.answers, keys)} {_methods(cohort, levels, holm)}"
+
+    def tables(style: Style) -> Tables:
+        leading, means = headline_tables(found.answers, keys, style), _means(found, shown, style)
+        return led_by(cohort, leading, list(means), _tables(cohort, found, shown, style), style)
+
+    said = conclusions(found.answers, keys)
+    return view(result, title, tables, transforms, figures, methods, said)
 
 
 def _tables(cohort: Cohort, found: Conditions, shown: Shown, style: Style) -> Tables:
@@ -208,15 +223,19 @@ def _rank_table(found: Conditions, shown: Shown, style: Style) -> list[Table]:
     return [Table(title, columns, rows, (holm_note(len(shown), "p"),))]
 
 
-def _figures(key: str, measure: Measure, levels: Levels) -> Iterator[Figure]:
+def _figures(key: str, found: Conditions) -> Iterator[Figure]:
     """The first factor along the axis; one chart for each level of the second."""
-    (factor, names), *others = levels.items()
+    (factor, names), *others = found.levels.items()
+    one, predictors = found.answers.indices[key], found.answers.question.predictors
+    kept = predictors.complete(one.values)
+    measure = replace(found.measures[key], cells=one.values[kept], predictors=predictors.of(kept))
     suffixes = [f", {other} {name}" for other, its in others for name in its] or [""]
-    cells = measure.cells.reshape(len(measure.cells), len(names), -1)
-    axis = wording.axis_label(key, measure.transform)
+    cells = measure.cells.reshape(len(measure.cells), len(names), len(suffixes))
+    axis = value_axis(key, one.transform)
     for suffix, values in zip(suffixes, np.moveaxis(cells, 2, 0), strict=True):
         groups = measure.by_group(values)
-        yield from subjects_figures(label_of(key) + suffix, axis, factor, names, groups)
+        for figure in subjects_figures(label_of(key) + suffix, axis, factor, names, groups):
+            yield annotated(figure, one)
 
 
 def _methods(cohort: Cohort, levels: Levels, holm: str) -> str:

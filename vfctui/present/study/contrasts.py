@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from vfctui.engine.model.table import Cell, Table
 from vfctui.engine.statistics.anova import Effect
@@ -18,6 +19,7 @@ _MOST_ROWS = 45
 _NAME_WIDTH = 10
 _CELLS_IN_TABLE, _CELLS_ON_PAGE, _CELL_WIDTH = 3, 5, 20
 INTERVAL = "95 % interval"
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -40,24 +42,31 @@ def contrast_table(
     """A long list is cut to its significant contrasts. Without ``sizes``, only p values."""
     if not lines:
         return []
-    notes, shown = [note], lines
-    if len(lines) > _MOST_ROWS:
-        shown = [line for line in lines if next(iter(line.p_values.values())) < ALPHA]
-        notes.append(
-            f"Only the {len(shown)} of {len(lines)} with p < {ALPHA} are shown; "
-            "CSV and JSON hold them all."
-        )
+    shown, cut = shortlist(lines, [next(iter(line.p_values.values())) for line in lines])
     scoped, rows = any(any(line.scope) for line in lines), list[tuple[Cell, ...]]()
     for line in shown:
         one = line.contrast
-        pair = " − ".join(style.fit(line.levels[at], _NAME_WIDTH) for at in (one.first, one.second))
+        pair = pair_name(line.levels[one.first], line.levels[one.second], style)
         scope = [style.fit(", ".join(filter(None, line.scope)) or "all")] if scoped else []
         size = [format_number(one.difference, 3), span(one.ci95, 3)] if sizes else []
         p_values = map(p_text, line.p_values.values())
         rows.append((style.index(line.key), *scope, pair, *size, *p_values))
     columns = ["index", *(["in"] if scoped else []), "contrast"]
     columns += [difference_heading(style), INTERVAL] if sizes else []
-    return [Table(title, (*columns, *lines[0].p_values), tuple(rows), tuple(notes))]
+    return [Table(title, (*columns, *lines[0].p_values), tuple(rows), (note, *cut))]
+
+
+def shortlist(lines: Sequence[T], p_values: Sequence[float]) -> tuple[Sequence[T], list[str]]:
+    """All the lines if they are few; or else the significant ones, and a note that says so."""
+    if len(lines) <= _MOST_ROWS:
+        return lines, []
+    shown = [line for line, p in zip(lines, p_values, strict=True) if p < ALPHA]
+    note = f"Only the {len(shown)} of {len(lines)} with p < {ALPHA} are shown; JSON holds them all."
+    return shown, [note]
+
+
+def pair_name(first: str, second: str, style: Style, ratio: bool = False) -> str:
+    return (" / " if ratio else " − ").join(style.fit(one, _NAME_WIDTH) for one in (first, second))
 
 
 def difference_heading(style: Style) -> str:

@@ -6,13 +6,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from vfctui.engine.model.table import Table
-from vfctui.engine.statistics.transforms import UNCHANGED
+from vfctui.engine.statistics.significance import ALPHA
+from vfctui.engine.statistics.transforms import DECREASING, LOGARITHMS, UNCHANGED
 from vfctui.text import MISSING, format_number, shorten, with_unit
 from vfctui.workflow.study.columns import label_of, unit_of
 from vfctui.workflow.study.selection import by_reason
 
 _SMALLEST_P = 0.001
 _HEADING_WIDTH = 16
+_SCALE_WORDS = {
+    "log10|x|": "absolute value",
+    "sqrt": "square root",
+    "atanh": "Fisher's z",
+    DECREASING: "as −1/(x+10)",
+}
 _FIGURES = re.compile(rf"(?:[-+<*±%(),.e\d {MISSING}]|to|of)*")
 
 
@@ -62,6 +69,13 @@ def p_text(p: float) -> str:
     return f"<{_SMALLEST_P}" if p < _SMALLEST_P else fixed(p, 3)
 
 
+def p_equals(p: float) -> str:
+    """With the digits that show on which side of the limit it lies."""
+    if p < _SMALLEST_P:
+        return f"p < {_SMALLEST_P}"
+    return f"p = {math.floor(p * 1e4) / 1e4}" if p < ALPHA <= round(p, 3) else f"p = {fixed(p, 3)}"
+
+
 def mean_sd(mean: float, sd: float) -> str:
     return format_number(mean) + (f" ± {format_number(sd, 3)}" if math.isfinite(sd) else "")
 
@@ -81,6 +95,29 @@ def axis_label(key: str, transform: str = UNCHANGED) -> str:
         label_of(key), unit_of(key) or unit_of(f"{key}1" if key.endswith("_lag") else "")
     )
     return label if transform == UNCHANGED else f"{transform} of {label}"
+
+
+def rising_name(transform: str) -> str:
+    """The name of a transform as the headline applies it."""
+    return f"−{transform}" if transform == DECREASING else transform
+
+
+def name_on_scale(key: str, transform: str) -> str:
+    """A logged index keeps its name, since its effect is given as a ratio."""
+    return with_unit(label_of(key), _SCALE_WORDS.get(transform, ""))
+
+
+def unit_on_scale(key: str, transform: str) -> str:
+    """The unit in which a sentence gives an effect."""
+    if transform in LOGARITHMS:
+        return "%"
+    unit = unit_of(key) if transform == UNCHANGED else ""
+    return "percentage points" if unit == "%" else unit
+
+
+def level_name(column: str, level: str) -> str:
+    """A number alone does not say what it is a number of."""
+    return f"{column} {level}" if level.isdigit() else level
 
 
 def aligned(table: Table) -> Table:

@@ -7,12 +7,13 @@ import numpy as np
 
 from vfctui.engine.model.arrays import Floats
 from vfctui.engine.model.notices import Notice
-from vfctui.engine.statistics.anova import repeated_anova
 from vfctui.engine.statistics.linear import Predictors
 from vfctui.engine.statistics.significance import ALPHA, holm
+from vfctui.engine.statistics.unpooled import unpooled_anova
 from vfctui.text import listing
 from vfctui.workflow.study.cohort import Cohort
 from vfctui.workflow.study.columns import is_before_and_after, label_of, same_label
+from vfctui.workflow.study.headline import headline_transform
 from vfctui.workflow.study.people import MAX_LEVELS
 from vfctui.workflow.study.remarks import Remark, advice
 from vfctui.workflow.study.table import ordered
@@ -68,14 +69,13 @@ def _changed(cohort: Cohort, cells: list[str], levels: list[str], keys: list[str
     places = [levels.index(cell) if cell in levels else len(levels) for cell in cells]
     families = defaultdict[object, dict[str, float]](dict)
     for key in keys:
-        values = cohort.values(key, cohort.transform(key), split=(places, len(levels) + 1))[
-            ..., :-1
-        ]
+        transform = headline_transform(cohort, key)
+        values = cohort.values(key, transform, split=(places, len(levels) + 1))[..., :-1]
         values = _fullest(values.reshape(len(values), -1, len(levels)).mean(axis=1))
         if (whole := between.complete(values)).sum() >= _FEWEST_SUBJECTS:
-            effects = repeated_anova(values[whole], between.of(whole))
+            effects = unpooled_anova(values[whole], between.of(whole))
             for name in ((0,), ("group", 0)):
-                families[name][key] = effects[name].p_gg
+                families[name][key] = effects[name].p
     adjusted = [holm(family) for family in families.values()]
     return [key for key in keys if any(one.get(key, 1) < ALPHA for one in adjusted)]
 

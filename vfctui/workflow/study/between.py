@@ -10,13 +10,16 @@ from vfctui.engine.statistics.compare import MIN_GROUP
 from vfctui.engine.statistics.linear import Predictors, indicators
 from vfctui.engine.statistics.sample import noise_floor, varies
 from vfctui.errors import InputError
-from vfctui.text import listing, plural
+from vfctui.text import listing
 from vfctui.workflow.study.cohort import Cohort, cell_names
 from vfctui.workflow.study.columns import label_of
+from vfctui.workflow.study.left_out import left_out
 from vfctui.workflow.study.people import MAX_LEVELS
 from vfctui.workflow.study.table import ordered
 
 _SMALL_GROUP = 5
+_LACKING = "these subjects are left out, because they have no {column}: {subjects}"
+_ALONE = "the subject {subjects} is left out, because the group {group} has no one else"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +52,10 @@ def find_groups(cohort: Cohort, notices: list[Notice]) -> dict[str, Ints]:
             f"{column} has {len(names):,} different values, too many for groups (--by)", "by"
         )
     subjects = {name: np.flatnonzero(cohort.in_group(name)) for name in names}
-    if unplaced := int(cohort.in_group("").sum()):
-        notices.append(
-            Notice("left_out", f"left out for having no {column}: {plural(unplaced, 'subject')}")
-        )
-    if tiny := [name for name in names if len(subjects[name]) < MIN_GROUP]:
-        notices.append(
-            Notice("left_out", f"groups left out for having one subject: {listing(tiny)}")
-        )
+    notices += left_out(cohort, cohort.in_group(""), _LACKING, column=str(column))
+    tiny = [name for name in names if len(subjects[name]) < MIN_GROUP]
+    for name in tiny:
+        notices += left_out(cohort, cohort.in_group(name), _ALONE, group=name)
     if len(names) - len(tiny) < 2:
         sizes = listing(f"{name} has {len(subjects[name]):,}" for name in names)
         raise InputError(
@@ -85,9 +84,7 @@ def find_between(cohort: Cohort, groups: dict[str, Ints], notices: list[Notice])
     lacking = {name: factors[name] < 0 for name in design.between[1:]}
     lacking |= {name: np.isnan(columns[:, 0]) for name, columns in covariates.items()}
     for name, mask in lacking.items():
-        if codes := [cohort.members[at].code for at in np.flatnonzero(mask)]:
-            said = f"left out of the model for having no {label_of(name)}: {listing(codes)}"
-            notices.append(Notice("left_out", said))
+        notices += left_out(cohort, mask, _LACKING, column=label_of(name))
     found = Between(levels, Predictors(factors, covariates))
     if empty := [name for name, subjects in found.cells().items() if not subjects.any()]:
         said = f"no subject is {listing(empty)}, so the interaction is tested in part or not at all"

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from vfctui.engine.model.arrays import Floats, Ints
+from vfctui.engine.model.arrays import Floats, Ints, Mask
 from vfctui.engine.model.notices import Notice
 from vfctui.engine.model.progress import Progress
 from vfctui.engine.statistics.anova import Effect, repeated_anova
@@ -20,12 +20,14 @@ from vfctui.engine.statistics.significance import ALPHA, Outcome, holm
 from vfctui.engine.statistics.tukey import Contrast
 from vfctui.errors import InputError
 from vfctui.formats.headings import squeeze
-from vfctui.text import listing, plural
+from vfctui.text import plural
 from vfctui.workflow.study.between import Between, find_between, find_groups, small_group_notices
 from vfctui.workflow.study.cohort import Cohort, Member
 from vfctui.workflow.study.columns import unit_of
+from vfctui.workflow.study.headline import Answers, Question, answer
+from vfctui.workflow.study.left_out import left_out, subject_names
 from vfctui.workflow.study.result import StudyResult, contrast_data
-from vfctui.workflow.study.selection import Holm, about, by_reason, select
+from vfctui.workflow.study.selection import Holm, Selection, about, by_reason, select
 
 _SEXES = {"male": "m", "man": "m", "female": "f", "woman": "f"}
 
@@ -63,7 +65,16 @@ class Compared:
     effect_holm: dict[str, Holm]
 
 
-def compare(cohort: Cohort, progress: Progress) -> StudyResult[dict[str, Compared]]:
+@dataclass(frozen=True, eq=False)
+class Comparisons:
+    """``cells`` are the rows of the answers' values in each group, or combination of factors."""
+
+    results: dict[str, Compared]
+    answers: Answers
+    cells: dict[str, Mask]
+
+
+def compare(cohort: Cohort, progress: Progress) -> StudyResult[Comparisons]:
     selection, groups = select(cohort), _groups(cohort)
     names = list(groups.subjects)
     between = find_between(cohort, groups.subjects, groups.notices)
@@ -103,21 +114,43 @@ def compare(cohort: Cohort, progress: Progress) -> StudyResult[dict[str, Compare
         )
         for key in selection.keys
     }
-    indices = {key: _index_data(cohort, key, result) for key, result in results.items()}
+    answers = _answers(cohort, selection, groups, between)
+    indices = {
+        key: _index_data(cohort, key, result) | answers.indices[key].data()
+        for key, result in results.items()
+    }
     transforms = {key: cohort.transform(key) for key in selection.keys}
     return StudyResult(
         cohort,
         selection,
-        results,
-        [_record(key, transforms[key], result) for key, result in results.items()],
+        Comparisons(results, answers, between.cells()),
+        [
+            _record(key, transforms[key], result) | {"headline": answers.indices[key].headline}
+            for key, result in results.items()
+        ],
         {"groups": names, "pairs": _pair_codes(cohort, groups), "indices": indices},
         [
             *groups.notices,
+            *answers.notices,
             *cohort.domain_notices(transforms),
-            *_model_notices(cohort, {key: models[key] for key in selection.shown if models}),
+            *_model_notices(cohort, answers, selection.shown),
             *by_reason("not tested", {key: found.reason for key, found in comparisons.items()}),
         ],
     )
+
+
+def _answers(cohort: Cohort, selection: Selection, groups: _Groups, between: Between) -> Answers:
+    """Matched subjects are tested as pairs, unless there is more to adjust for."""
+    codes, values = subject_names(cohort), {key: cohort.values(key) for key in selection.keys}
+    eligible = between.predictors.complete(np.zeros(len(codes)))
+    question = Question(codes, eligible, between.predictors, between.groups)
+    if groups.paired and not question.adjusted_for:
+        pairs = np.column_stack(list(groups.subjects.values()))[:, ::-1]
+        levels = {cohort.design.between[0]: between.groups[::-1]}
+        codes = [f"{codes[case]} + {codes[control]}" for control, case in pairs]
+        question = Question(codes, eligible[pairs[:, 0]], levels=levels)
+        values = {key: its[pairs] for key, its in values.items()}
+    return answer(cohort, selection, question, values)
 
 
 def _compare(parts: Sequence[Floats], paired: bool) -> Comparison:
@@ -149,12 +182,19 @@ def _model(values: Floats, between: Between) -> Modelled:
     )
 
 
-def _model_notices(cohort: Cohort, models: dict[str, Modelled]) -> Iterator[Notice]:
-    group = cohort.design.between[0]
-    if lost := [key for key, one in models.items() if np.isnan(one.effects[group].p)]:
+def _model_notices(cohort: Cohort, answers: Answers, shown: Sequence[str]) -> Iterator[Notice]:
+    group, predictors = cohort.design.between[0], answers.question.predictors
+    found = {key: answers.indices[key] for key in shown if answers.question.adjusted_for}
+    if lost := [key for key, one in found.items() if np.isnan(one.headline.p)]:
         lead = f"too few subjects, or no way to tell {group} from the model's other columns"
         yield about("too_few", lead, lost)
-    slopes = holm({key: one.slopes.p for key, one in models.items()})
+    slopes = holm(
+        {
+            key: equal_slopes(present(one.values), predictors.of(np.isfinite(one.values))).p
+            for key, one in found.items()
+            if key not in lost
+        }
+    )
     if unequal := [key for key, p in slopes.items() if p < ALPHA]:
         lead = "the covariates act differently in each group, so no one adjusted difference holds"
         yield about("test_assumption", lead, unequal)
@@ -187,9 +227,10 @@ def _matched(cohort: Cohort, subjects: dict[str, Ints], notices: list[Notice]) -
     if len(pairs) < MIN_GROUP:
         raise InputError(f"--match found {plural(len(pairs), 'pair')} of one sex and age: too few")
     kept = {name: subjects[name][pairs[:, side]] for side, name in enumerate(subjects)}
-    unmatched = listing(f"{len(subjects[name]) - len(pairs)} of {name}" for name in subjects)
-    said = f"{len(pairs):,} pairs by sex and age; left out with no match: {unmatched}"
-    notices.append(Notice("selection", said))
+    notices.append(Notice("selection", f"{len(pairs):,} pairs were made by sex and age"))
+    alone = np.setdiff1d(np.concatenate([*subjects.values()]), [*kept.values()])
+    said = "these subjects are left out, because no one matches their sex and age: {subjects}"
+    notices += left_out(cohort, np.isin(np.arange(len(cohort.members)), alone), said)
     return kept
 
 

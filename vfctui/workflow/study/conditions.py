@@ -11,6 +11,7 @@ from vfctui.engine.model.arrays import Floats
 from vfctui.engine.model.notices import Notice
 from vfctui.engine.model.progress import Progress
 from vfctui.engine.statistics.anova import MIN_SUBJECTS
+from vfctui.engine.statistics.transforms import UNCHANGED
 from vfctui.errors import InputError
 from vfctui.text import listing
 from vfctui.workflow.study.between import Between, find_between, find_groups, small_group_notices
@@ -18,7 +19,9 @@ from vfctui.workflow.study.changes import Levels, Measure, Tested, analyse_measu
 from vfctui.workflow.study.cohort import Cohort
 from vfctui.workflow.study.columns import unit_of
 from vfctui.workflow.study.design import LAG, LAGGED_KEY
-from vfctui.workflow.study.repeated import repeated_notices
+from vfctui.workflow.study.headline import Answers, Question, answer
+from vfctui.workflow.study.left_out import subject_names
+from vfctui.workflow.study.repeated import conditions_seen, repeated_notices
 from vfctui.workflow.study.result import StudyResult, contrast_data
 from vfctui.workflow.study.selection import Holm, Selection, about, select
 
@@ -36,13 +39,15 @@ class Conditions:
     adjusted: dict[str, dict[str, Holm]]
     adjusted_tests: dict[str, dict[str, Holm]]
     groups: list[str]
+    answers: Answers
 
 
 def conditions(cohort: Cohort, progress: Progress) -> StudyResult[Conditions]:
     notices: list[Notice] = []
     groups = find_groups(cohort, notices) if cohort.design.between else {}
     between = find_between(cohort, groups, notices)
-    selection, measures, levels = _measures(cohort, between)
+    selection, columns, levels = _columns(cohort)
+    measures = {name: _measure(cohort, between, keys) for name, keys in columns.items()}
     notices += repeated_notices(cohort, MIN_SUBJECTS)
     few = f"fewer than {MIN_SUBJECTS} subjects with a value in every condition"
     short = {key: few for key, one in measures.items() if len(one.cells) < MIN_SUBJECTS}
@@ -59,40 +64,58 @@ def conditions(cohort: Cohort, progress: Progress) -> StudyResult[Conditions]:
         name: selection.adjust({key: result.tests[name].p for key, result in results.items()})
         for name in results[selection.keys[0]].tests
     }
-    found = Conditions(levels, measures, results, adjusted, adjusted_tests, between.groups)
-    indices = {key: _index_data(found, key) for key in results}
+    eligible = between.predictors.complete(np.where(conditions_seen(cohort), 0.0, np.nan))
+    question = Question(subject_names(cohort), eligible, between.predictors, between.groups, levels)
+    values = {key: _values(cohort, columns[key], UNCHANGED) for key in results}
+    answers = answer(cohort, selection, question, values)
+    found = Conditions(levels, measures, results, adjusted, adjusted_tests, between.groups, answers)
+    indices = {key: _index_data(found, key) | answers.indices[key].data() for key in results}
     fullest = max((measures[key] for key in results), key=lambda one: len(one.cells))
     sizes = {name: len(its) for name, its in fullest.by_group(fullest.cells).items() if name}
     return StudyResult(
         cohort,
         selection,
         found,
-        [record for key, data in indices.items() for record in _records(key, data)],
+        [
+            *(record for key, data in indices.items() for record in _records(key, data)),
+            *(_headline_record(found, key) for key in results),
+        ],
         {"factors": levels, "between": between.levels, "indices": indices},
-        [*notices, *small_group_notices(sizes), *_test_notices(results, bool(groups))],
+        [
+            *notices,
+            *answers.notices,
+            *small_group_notices(sizes),
+            *_test_notices(results, bool(groups)),
+        ],
     )
 
 
-def _measures(cohort: Cohort, between: Between) -> tuple[Selection, dict[str, Measure], Levels]:
+def _values(cohort: Cohort, keys: list[str], transform: str) -> Floats:
+    values = [cohort.values(key, transform) for key in keys]
+    return np.stack(values, axis=-1) if cohort.design.lagged else values[0]
+
+
+def _measure(cohort: Cohort, between: Between, keys: list[str]) -> Measure:
+    transform = cohort.transform(keys[0])
+    whole = between.predictors.complete(cells := _values(cohort, keys, transform))
+    predictors = between.predictors.of(whole)
+    return Measure(cells[whole], unit_of(keys[0]), transform, predictors, between.groups)
+
+
+def _columns(cohort: Cohort) -> tuple[Selection, dict[str, list[str]], Levels]:
+    """The keys that hold each measure: its own, or one for each lag."""
     selection = select(cohort)
     transforms = {key: cohort.transform(key) for key in selection.keys}
     selection.notices.extend(cohort.domain_notices(transforms))
-    values = {key: cohort.values(key, name) for key, name in transforms.items()}
-
-    def measure(cells: Floats, key: str) -> Measure:
-        whole = between.predictors.complete(cells)
-        predictors = between.predictors.of(whole)
-        return Measure(cells[whole], unit_of(key), transforms[key], predictors, between.groups)
-
     if not cohort.design.lagged:
-        return selection, {key: measure(values[key], key) for key in values}, cohort.levels
-    lagged = [match for key in values if (match := LAGGED_KEY.fullmatch(key))]
+        return selection, {key: [key] for key in selection.keys}, cohort.levels
+    lagged = [match for key in selection.keys if (match := LAGGED_KEY.fullmatch(key))]
     lags = sorted({match[2] for match in lagged}, key=float)
     families = {f"{m[1]}_lag": [f"{m[1]}_lag{lag}" for lag in lags] for m in lagged}
     measures = {
-        name: measure(np.stack([values[key] for key in keys], axis=-1), keys[0])
+        name: keys
         for name, keys in families.items()
-        if len(keys) > 1 and all(key in values for key in keys)
+        if len(keys) > 1 and all(key in selection.keys for key in keys)
     }
     if not measures:
         raise InputError("--within lag needs a column named lag, or indices like r_lag1 and r_lag3")
@@ -157,6 +180,13 @@ def _index_data(found: Conditions, key: str) -> dict[str, object]:
             for one, unpooled in change.differences
         ],
     }
+
+
+def _headline_record(found: Conditions, key: str) -> dict[str, object]:
+    """Its own columns leave those of the other kinds of row as they are."""
+    one, name = found.answers.indices[key], found.answers.question.effect
+    common = {"index": key, "unit": found.measures[key].unit, "transform": one.transform}
+    return {**common, "n": one.n, "kind": "headline", "name": name, "headline": one.headline}
 
 
 def _records(key: str, data: Mapping[str, Any]) -> Iterator[dict[str, object]]:

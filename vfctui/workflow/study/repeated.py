@@ -7,6 +7,7 @@ from vfctui.engine.model.notices import Notice
 from vfctui.errors import InputError
 from vfctui.text import listing
 from vfctui.workflow.study.cohort import Cohort, cell_names
+from vfctui.workflow.study.left_out import left_out
 from vfctui.workflow.study.remarks import advice
 
 
@@ -31,13 +32,8 @@ def repeated_notices(cohort: Cohort, fewest: int, first_levels: int | None = Non
             f"and there are {whole.sum()}: {listing(f'{name} has {n}' for name, n in counts)}. "
             "--where chooses among them, and --subject names the column of the subjects"
         )
-    notices = []
-    if lacking := [one.code for one, kept in zip(cohort.members, whole, strict=True) if not kept]:
-        said = (
-            f"{len(lacking):,} of {len(whole):,} subjects lack a {factors} and are left out: "
-            + listing(lacking, 4)
-        )
-        notices.append(Notice("left_out", said))
+    said = "these subjects are left out, because they lack a row for some {factors}: {subjects}"
+    notices = left_out(cohort, ~whole, said, factors=factors)
     groups = dict.fromkeys(cohort.members[at].group for at in np.flatnonzero(whole))
     if len(groups) > 1 and not cohort.design.between:
         said, column = f"the groups {listing(groups)} are pooled", cohort.design.group

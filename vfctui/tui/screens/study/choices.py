@@ -10,7 +10,7 @@ from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.errors import AmbiguousInputError, UsageError
 from vfctui.tui.dialogs import ChecklistDialog, Choice, ChoiceDialog, Dialog, Field, FormDialog
 from vfctui.tui.workspace import WorkspaceApp
-from vfctui.workflow.study.request import NO_SUBJECT, StudyRequest
+from vfctui.workflow.study.request import NO_SUBJECT, SCALES, StudyRequest
 
 if TYPE_CHECKING:
     from vfctui.workflow.study.table import StudyTable
@@ -30,7 +30,8 @@ _MENU = {
     "average_segments": ("v", "Average a subject's segments"),
     "where": ("r", "Only the rows where"),
     "acceptable_only": ("a", "Only acceptable rows"),
-    "transform": ("t", "Normalise skewed indices"),
+    "scale": ("l", "Scale of the main test"),
+    "transform": ("t", "Normalise for the other tests"),
     "match": ("m", "Pair by sex and age"),
     "factors": ("n", "Number of factors"),
     "add": ("i", "Indices to add"),
@@ -39,6 +40,10 @@ _MENU = {
 _LABEL_WIDTH = max(len(label) for _, label in _MENU.values()) + 2
 _MOST_OFFERED = 200
 _NONE_UNLESS_SET = ("where", "add", "second", "covariates", "against")
+_SCALES = {
+    "auto": "the scale that suits each index",
+    "raw": "untransformed values, with all the other tests",
+}
 _NEEDED = "The analysis needs this."
 _WHY = {"subject": "Rows with the same value in it are of one person."}
 
@@ -87,6 +92,9 @@ class Chooser:
             return self._indices(heading, value)
         if name in ("covariates", "against"):
             return self._columns(heading, name, value)
+        if name == "scale":
+            scales = [Choice(scale, f"{scale}: {_SCALES[scale]}") for scale in SCALES]
+            return ChoiceDialog(heading, scales, current=value)
         if name == "factors":
             field = Field("Factors", str(value or ""), "empty for Kaiser's rule")
             return FormDialog(heading, [field], _count)
