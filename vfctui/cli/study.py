@@ -10,6 +10,7 @@ from vfctui.cli.options import add_format_flags, check_format
 from vfctui.cli.output import print_json, print_notices, progress_bar, say, terminal_width
 from vfctui.errors import UsageError
 from vfctui.text import split_names
+from vfctui.workflow.study.remarks import caution
 from vfctui.workflow.study.request import ANALYSES, SCALES, StudyRequest
 
 if TYPE_CHECKING:
@@ -99,8 +100,9 @@ def _print(study: "StudyView", arguments: argparse.Namespace) -> None:
     else:
         width = terminal_width()
         parts = [wrap(study.title, width) + "\n"]
-        parts += [table_to_text(table, width) for table in study.tables]
         # A result that is piped or pasted must not lose its caution, as it would on standard error.
-        parts[2:2] = [wrap(f"Caution: {notice}.", width) + "\n" for notice in study.cautions]
+        parts += [wrap(caution(notice), width) + "\n" for notice in study.cautions]
+        parts += ["".join(wrap(one, width) + "\n" for one in study.lead)] if study.lead else []
+        parts += [table_to_text(table, width) for table in study.tables]
         parts += [wrap(study.methods, width, "") + "\n"] if arguments.methods else []
         sys.stdout.write("\n".join(parts))

@@ -42,7 +42,8 @@ class Workspace:
         self._app = app
         self.options = options
         self.folder = folder
-        self.table: Path | None = None  # one that was opened, until Study takes it
+        self.table: Path | None = None  # one that was opened or made, until Study takes it
+        self.batch_output: Path | None = None  # the table that a batch of ours is writing
         self.library_view = View()
         self.known_entries: dict[Path, Entry] = {}  # of every folder that has been looked at
         self.editor: Editor | None = None

@@ -4,15 +4,17 @@ from vfctui.engine.model.notices import Notice
 from vfctui.present.report.page import Html, bullets, charts, facts, page, section, table, tag
 from vfctui.present.study.view import Page, StudyView
 from vfctui.storage.output import Output
-from vfctui.workflow.study.remarks import prose
+from vfctui.workflow.study.remarks import caution, prose
 
 
 def write_study_report(study: StudyView, output: Output) -> list[Notice]:
     content = study.page or Page(study.tables)
-    cautions = (tag("p", f"Caution: {prose(one)}.", kind="warning") for one in study.cautions)
+    cautions = (tag("p", caution(prose(one)), kind="warning") for one in study.cautions)
+    who = (tag("p", part) if isinstance(part, str) else table(part) for part in content.who)
     body = [
+        section("Who was used", *who),
         section("Design", *([facts(content.design)] if content.design else [])),
-        section("Results", *cautions, *map(table, content.main)),
+        section("Results", *cautions, *bullets(study.lead), *map(table, content.main)),
         section("Charts", *charts(study.figures, 2)),
         section("How the HRV was computed", *_paragraph(content.hrv_methods)),
         section("Statistical methods", *_paragraph(study.methods)),

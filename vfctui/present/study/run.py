@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.table import Table
@@ -14,16 +15,21 @@ from vfctui.present.study.factors import show_factors
 from vfctui.present.study.provenance import hrv_methods
 from vfctui.present.study.repeatability import show_repeatability
 from vfctui.present.study.screen import show_screening
+from vfctui.present.study.unfit import unfit_notices
 from vfctui.present.study.view import StudyView
+from vfctui.present.study.who import review_sentences, who_was_used
 from vfctui.text import listing, plural
 from vfctui.version import __version__
 from vfctui.workflow.study.cohort import Cohort, gather
 from vfctui.workflow.study.columns import label_of
+from vfctui.workflow.study.freshness import Freshness, check_freshness
+from vfctui.workflow.study.making import mixed_notices
 from vfctui.workflow.study.people import MAX_LEVELS
 from vfctui.workflow.study.request import ANALYSES, StudyRequest
 from vfctui.workflow.study.selection import Selection
-from vfctui.workflow.study.table import StudyTable
+from vfctui.workflow.study.table import StudyTable, load_table
 
+_NAMED = 4  # on a terminal; the report names them all
 _ANALYSES: dict[str, Callable[[Cohort, Progress], StudyView]] = {
     "compare": show_comparison,
     "conditions": show_conditions,
@@ -35,20 +41,40 @@ _ANALYSES: dict[str, Callable[[Cohort, Progress], StudyView]] = {
 
 
 def run_study(
-    request: StudyRequest, progress: Progress = no_progress, table: StudyTable | None = None
+    request: StudyRequest,
+    progress: Progress = no_progress,
+    table: StudyTable | None = None,
+    freshness: Freshness | None = None,
 ) -> StudyView:
     """Raises AmbiguousInputError, whose ``setting`` is a field of the request, if one is needed."""
     with about_file(request.table):
+        table = table or load_table(request.table)
+        freshness = freshness or check_freshness(table, progress)
         cohort = gather(request, table)
+        checks = [*freshness.notices(table), *mixed_notices(cohort)]
         found = _ANALYSES[request.analysis](cohort, progress)
+        again = partial(_without_unfit, request, table, progress)
+        checks += unfit_notices(found, again)
+    found = replace(found, result=replace(found.result, checks=checks))
     selection = found.result.selection
     design = _design(cohort, selection)
     return replace(
         found,
         tables=(_input_table(cohort, selection), *found.tables),
         methods=f"{found.methods} {_input_methods(cohort)}",
-        page=found.page and replace(found.page, design=design, hrv_methods=hrv_methods(cohort)),
+        page=found.page
+        and replace(
+            found.page,
+            design=design,
+            hrv_methods=hrv_methods(cohort, selection.keys),
+            who=who_was_used(found.result),
+        ),
     )
+
+
+def _without_unfit(request: StudyRequest, table: StudyTable, progress: Progress) -> StudyView:
+    cohort = gather(replace(request, acceptable_only=True), table)
+    return _ANALYSES[request.analysis](cohort, progress)
 
 
 def _design(cohort: Cohort, selection: Selection) -> list[tuple[str, str]]:
@@ -74,10 +100,7 @@ def _design(cohort: Cohort, selection: Selection) -> list[tuple[str, str]]:
         *facts,
         ("Adjusted for", listing(map(label_of, design.covariates))),
         ("Indices", shown if selection.shown != selection.keys else ""),
-        (
-            "Data",
-            f"{cohort.table.path.name}, {len(cohort.rows.used):,} of {len(cohort.table):,} rows",
-        ),
+        ("Table", cohort.table.path.name),
     ]
 
 
@@ -106,6 +129,7 @@ def _input_table(cohort: Cohort, selection: Selection) -> Table:
     ]
     facts += [("covariates", listing(design.covariates))] if design.covariates else []
     notes = [f"Rows left out: {rows.account}."] if rows.left_out else []
+    notes += review_sentences(cohort, _NAMED)
     if selection.shown != selection.keys:
         notes.append(
             f"{len(selection.shown)} of {len(selection.keys)} indices are shown. CSV and JSON hold"

@@ -8,8 +8,15 @@ from vfctui.charts.figure import Figure
 from vfctui.engine.model.notices import Notices
 from vfctui.engine.model.table import Table
 from vfctui.present.study.wording import Style, aligned
+from vfctui.text import listing
 from vfctui.workflow.study.remarks import is_beside_result
 from vfctui.workflow.study.result import StudyResult
+
+_MOST_UNCLEAR = 4
+_UNCLEAR = (
+    "These tests were not significant: {tests}. That does not show that there is no effect: the"
+    " intervals in the table say how large one could be."
+)
 
 # The tables that answer the question, and the others.
 Tables = tuple[Sequence[Table], Sequence[Table]]
@@ -38,6 +45,7 @@ class Page:
     further: Sequence[Table] = ()
     design: Sequence[tuple[str, str]] = ()
     hrv_methods: str = ""
+    who: Sequence[str | Table] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +68,16 @@ class StudyView:
     def cautions(self) -> Notices:
         """The notices that must be seen with the result."""
         return tuple(filter(is_beside_result, self.notices))
+
+    @property
+    def lead(self) -> list[str]:
+        """The result in sentences: all that is significant, and the rest if they are few."""
+        rest = [one for one in self.conclusions if not one.significant]
+        if len(rest) <= _MOST_UNCLEAR:
+            ordered = sorted(self.conclusions, key=lambda one: not one.significant)
+            return [one.sentence for one in ordered]
+        found = [one.sentence for one in self.conclusions if one.significant]
+        return [*found, _UNCLEAR.format(tests=listing(one.about for one in rest))]
 
     def to_dict(self) -> dict[str, Any]:
         return self.result.to_dict(self.methods)

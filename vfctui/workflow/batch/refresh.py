@@ -85,9 +85,9 @@ def refresh_table(
             tally.notices += _segment_notices(origin.file, old, rows)
             for at in places[origin]:
                 texts[at] = ""
-            for row in rows:
-                tally.count(row)
-                cells = map(row.get, lines.columns)
+            for new in rows:
+                tally.count(new)
+                cells = map(new.get, lines.columns)
                 texts[places[origin][0]] += csv_line(cells, comma, lines.separator)
         if texts != lines.texts:
             if _read(table).texts != lines.texts:

@@ -296,9 +296,6 @@ def _averaging_notices(
         notices.append(
             Notice("mixed_rows", f"the rows differ in {segment}: {listing(found_in(segment))}")
         )
-    if (preset := table.role("preset")) and len(found_in(preset)) > 1:
-        said = f"the rows come from different presets: {listing(found_in(preset))}"
-        notices.append(Notice("mixed_rows", said))
     if repeated := [len(rows) for rows in cells if len(rows) > 1]:
         telling = [*design.occasions, table.role("file")]
         measures = table.measure_headings

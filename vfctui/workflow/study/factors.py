@@ -22,6 +22,7 @@ from vfctui.engine.statistics.transforms import transform_for
 from vfctui.errors import InputError, UsageError
 from vfctui.text import listing
 from vfctui.workflow.study.cohort import Cohort
+from vfctui.workflow.study.left_out import left_out
 from vfctui.workflow.study.remarks import advice
 from vfctui.workflow.study.result import StudyResult
 from vfctui.workflow.study.selection import MOST_SHOWN, Selection, named_keys, select, too_sparse
@@ -110,10 +111,8 @@ def _complete_matrix(
             f"factors needs {MIN_INDICES} indices that vary and that most subjects have, and "
             f"there is only {listing(selection.keys)}"
         )
-    if lacking := [cohort.members[at].code for at in np.flatnonzero(subjects & ~whole)]:
-        notices.append(
-            Notice("left_out", f"subjects left out for lacking an index: {listing(lacking)}")
-        )
+    said = "these subjects are left out for lacking an index: {subjects}"
+    notices += left_out(cohort, subjects & ~whole, said)
     return selection, np.column_stack([columns[key][whole] for key in selection.keys]), whole
 
 

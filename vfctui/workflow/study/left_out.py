@@ -12,7 +12,7 @@ from vfctui.engine.model.notices import Notice
 from vfctui.text import listing, with_unit
 from vfctui.workflow.study.cohort import Cohort
 from vfctui.workflow.study.columns import label_of
-from vfctui.workflow.study.remarks import Remark
+from vfctui.workflow.study.remarks import LeftOut
 
 _MISSING = (
     "these subjects are left out of the test of {indices}, because a value is missing: {subjects}"
@@ -48,7 +48,8 @@ def subject_names(cohort: Cohort) -> list[str]:
 def left_out(cohort: Cohort, subjects: Mask, sentence: str, **words: str) -> list[Notice]:
     """A notice, if there are any, from a sentence with a place for their names."""
     names = all_of(compress(subject_names(cohort), subjects))
-    return [Notice("left_out", sentence.format(subjects=names, **words))] if names else []
+    said = sentence.format(subjects=names, **words)
+    return [LeftOut(said, members=np.flatnonzero(subjects).tolist())] if names else []
 
 
 def all_of(codes: Iterable[str]) -> str:
@@ -64,8 +65,7 @@ def lost_notices(lost: Mapping[str, Lost], shown: Sequence[str]) -> list[Notice]
         alike[_OUTSIDE, one.outside_domain].append(key)
         alike[_MISSING, one.missing if key in shown else ()].append(key)
     return [
-        Remark(
-            "left_out",
+        LeftOut(
             *(
                 sentence.format(indices=listing(map(name, keys)), subjects=all_of(codes))
                 for name in (str, label_of)

@@ -1,11 +1,18 @@
 """A study's notices, in two wordings: for whoever runs it, and for whoever only reads it."""
 
+from collections.abc import Iterable
 from typing import Self
 
 from vfctui.engine.model.notices import Code, Notice
 
-# These say that the analysis may answer the wrong question, so they stand beside its result.
-_BESIDE_RESULT = ("design_doubt", "sessions_differ")
+# These say that a result may be wrong, or answer the wrong question, so they stand beside it.
+_BESIDE_RESULT = (
+    "stale_table",
+    "design_doubt",
+    "sessions_differ",
+    "mixed_settings",
+    "not_acceptable_rows",
+)
 
 
 class Remark(Notice):
@@ -19,6 +26,17 @@ class Remark(Notice):
         return remark
 
 
+class LeftOut(Remark):
+    """It names subjects who are left out. ``members`` are the places of any that no test uses."""
+
+    members: frozenset[int]
+
+    def __new__(cls, text: str, prose: str = "", members: Iterable[int] = ()) -> Self:
+        remark = super().__new__(cls, "left_out", text, prose)
+        remark.members = frozenset(members)
+        return remark
+
+
 def advice(code: Code, fact: str, remedy: str) -> Remark:
     """A fact, then the flags that change it."""
     return Remark(code, f"{fact}; {remedy}", fact)
@@ -26,6 +44,10 @@ def advice(code: Code, fact: str, remedy: str) -> Remark:
 
 def prose(notice: Notice) -> str:
     return notice.prose if isinstance(notice, Remark) else notice
+
+
+def caution(text: str) -> str:
+    return f"Caution: {text.rstrip('.')}."
 
 
 def is_beside_result(notice: Notice) -> bool:

@@ -32,7 +32,7 @@ class Flagged:
 @dataclass(frozen=True, eq=False)
 class StudyResult(Generic[T]):
     """``detail`` is for the tables and charts, ``records`` are the rows of the CSV, and ``data``
-    is the analysis's own part of the JSON."""
+    is the analysis's own part of the JSON. ``checks`` say how far its rows can be trusted."""
 
     cohort: Cohort
     selection: Selection
@@ -41,11 +41,13 @@ class StudyResult(Generic[T]):
     data: Mapping[str, object]
     own_notices: Sequence[Notice] = ()
     flagged: Sequence[Flagged] = ()
+    checks: Sequence[Notice] = ()
 
     @cached_property
     def notices(self) -> Notices:
         averaging = averaging_notices(self.cohort, self.selection.shown)
-        return (*averaging, *self.cohort.notices, *self.selection.notices, *self.own_notices)
+        of_input = (*self.checks, *averaging, *self.cohort.notices)
+        return (*of_input, *self.selection.notices, *self.own_notices)
 
     @property
     def flat(self) -> Table:
@@ -104,6 +106,8 @@ def _input_data(cohort: Cohort) -> dict[str, object]:
         "rows_used": len(rows.used),
         "rows_left_out": rows.left_out,
         "rows_not_acceptable": rows.not_acceptable,
+        "not_used": [cohort.table.row_names[row] for row in sorted(rows.why)],
+        "not_acceptable": [cohort.table.row_names[row] for row in rows.unfit],
         "subjects": len(cohort.members),
     }
 

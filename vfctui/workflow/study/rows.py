@@ -1,53 +1,79 @@
-"""Which rows of a table a study uses, with a count of all that it leaves out."""
+"""Which rows of a table a study uses, and why it leaves out each of the others."""
 
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from vfctui.engine.model.notices import Notice
 from vfctui.errors import AmbiguousInputError, InputError, UsageError
 from vfctui.formats.headings import squeeze
-from vfctui.text import listing, plural
+from vfctui.text import listing, shorten
 from vfctui.workflow.study.columns import same_label
 from vfctui.workflow.study.design import Design
-from vfctui.workflow.study.remarks import advice
 from vfctui.workflow.study.request import StudyRequest
 from vfctui.workflow.study.table import StudyTable
 
 _NO = frozenset(("false", "no", "0", "falso", "f", "n"))
+_LONGEST_REASON = 240
 
 
 @dataclass
 class Rows:
-    """Positions in the table, and how many went for each reason."""
+    """Positions in the table. ``left_out`` counts the others by reason, and ``why`` explains each.
+
+    ``unfit`` are the rows that are used though they are not acceptable.
+    """
 
     used: list[int]
     left_out: Counter[str] = field(default_factory=Counter)
-    not_acceptable: int = 0
+    why: dict[int, str] = field(default_factory=dict)
+    unfit: list[int] = field(default_factory=list)
 
-    def keep(self, cells: list[str], test: Callable[[str], bool], reason: str) -> None:
-        kept = [row for row in self.used if test(cells[row])]
-        self.left_out += Counter({reason: len(self.used) - len(kept)})
-        self.used = kept
+    def keep(self, kept: Callable[[int], object], reason: str, why: Callable[[int], str]) -> None:
+        gone = {row: why(row) for row in self.used if not kept(row)}
+        self.left_out += Counter({reason: len(gone)})
+        self.why |= gone
+        self.used = [row for row in self.used if row not in gone]
+
+    @property
+    def not_acceptable(self) -> int:
+        return len(self.unfit)
 
     @property
     def account(self) -> str:
         return ", ".join(f"{count:,} {reason}" for reason, count in self.left_out.items())
 
     def notices(self) -> list[Notice]:
-        notices = [Notice("left_out", f"rows left out: {self.account}")] if self.left_out else []
-        if self.not_acceptable:
-            count = plural(self.not_acceptable, "row")
-            said, remedy = f"not acceptable but used: {count}", "--acceptable-only leaves them out"
-            notices.append(advice("not_acceptable_rows", said, remedy))
-        return notices
+        return [Notice("left_out", f"rows left out: {self.account}")] if self.left_out else []
+
+
+def is_no(cell: str) -> bool:
+    return squeeze(cell) in _NO
+
+
+def unfit_rows(table: StudyTable) -> list[int]:
+    return [row for row, cell in enumerate(table.cells(table.role("acceptable"))) if is_no(cell)]
+
+
+def why_unfit(table: StudyTable, row: int) -> str:
+    """A batch row's warnings begin with the reasons."""
+    warnings = table.text["warnings"][row] if "warnings" in table.text else ""
+    if not warnings:
+        return "The table marks it as not acceptable."
+    return f"{warnings[0].upper()}{shorten(warnings[1:], _LONGEST_REASON).rstrip('.')}."
 
 
 def choose_rows(table: StudyTable, design: Design, request: StudyRequest) -> Rows:
     rows = Rows(list(range(len(table))))
     # In someone else's table, a column of numbers named "error" is a measure.
     if (error := table.role("error")) and error not in table.numbers:
-        rows.keep(table.text[error], lambda cell: not cell, "with an error")
+        errors = table.text[error]
+        rows.keep(
+            lambda row: not errors[row],
+            "with an error",
+            lambda row: f"It could not be analysed: {errors[row].rstrip('.')}.",
+        )
     if request.segment:
         if not design.segment:
             raise InputError("--segment needs a column that names the segments, and there is none")
@@ -61,13 +87,20 @@ def choose_rows(table: StudyTable, design: Design, request: StudyRequest) -> Row
     if request.acceptable_only:
         if not any(acceptable):
             raise InputError("--acceptable-only needs a column named acceptable, and there is none")
-        rows.keep(acceptable, lambda cell: squeeze(cell) not in _NO, "not acceptable")
+        rows.keep(
+            lambda row: not is_no(acceptable[row]), "not acceptable", partial(why_unfit, table)
+        )
     for column in design.within:
-        rows.keep(table.text[column], bool, f"with no {column}")
+        _keep_filled(rows, table, column)
     if not rows.used:
         raise InputError(f"no row is left: {rows.account}")
-    rows.not_acceptable = sum(squeeze(acceptable[row]) in _NO for row in rows.used)
+    rows.unfit = [row for row in rows.used if is_no(acceptable[row])]
     return rows
+
+
+def _keep_filled(rows: Rows, table: StudyTable, column: str) -> None:
+    why = f"The column {column} is empty."
+    rows.keep(table.text[column].__getitem__, f"with no {column}", lambda _: why)
 
 
 def _keep_values(rows: Rows, table: StudyTable, column: str, values: str, choice: str) -> None:
@@ -83,4 +116,5 @@ def _keep_values(rows: Rows, table: StudyTable, column: str, values: str, choice
             levels,
         )
     reason = f"with {column} other than {listing(wanted.values())}"
-    rows.keep(table.text[column], lambda cell: same_label(cell) in wanted, reason)
+    why = f"Only the rows with {column} {listing(wanted.values())} were chosen."
+    rows.keep(lambda row: same_label(table.text[column][row]) in wanted, reason, lambda _: why)

@@ -231,7 +231,7 @@ def _flagged(cohort: Cohort, rules: dict[str, Rule], groups: dict[str, Mask]) ->
         found = {int(at): both.outside_of(int(at)) for at in np.flatnonzero(mask & both.flagged)}
         for subject in sorted(found, key=both.distance, reverse=True):
             member = cohort.members[subject]
-            paths = (table.recording(files[row]) for row in member.rows if files[row])
+            paths = (table.origin(row).recording(table.path) for row in member.rows if files[row])
             recordings = tuple(dict.fromkeys(filter(None, paths)))
             yield Flagged(member.code, name, found[subject], recordings)
 

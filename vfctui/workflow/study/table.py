@@ -1,10 +1,10 @@
 """A study's table: its columns as text, and its measures as numbers under their index keys."""
 
-import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -18,8 +18,9 @@ from vfctui.errors import AmbiguousInputError, InputError, about_file
 from vfctui.formats.cells import is_number
 from vfctui.formats.delimited.tables import TextTable, read_table
 from vfctui.formats.headings import find_role, index_key, role_of_heading, squeeze
-from vfctui.storage.listing import Lister, scan
+from vfctui.storage.listing import Lister, modified_ns, scan
 from vfctui.text import listing, plural
+from vfctui.workflow.batch.stale import Origin
 from vfctui.workflow.study.columns import describes_body, find_name, is_measure, provenance_columns
 from vfctui.workflow.study.summary_rows import Summaries, find_summaries
 
@@ -50,7 +51,7 @@ class StudyTable:
     @property
     def is_stale(self) -> bool:
         """Whether the file has changed since it was read."""
-        return _modified_ns(self.path) != self.modified_ns
+        return modified_ns(self.path) != self.modified_ns
 
     @property
     def provenance(self) -> frozenset[str]:
@@ -126,16 +127,36 @@ class StudyTable:
                 notices.append(Notice("missing_values", said))
         return notices
 
-    def recording(self, file: str) -> Path | None:
-        """Find a row's recording: batch stores the path as given, from wherever it ran."""
-        given, folder = Path(file), self.path.parent
-        places = (folder / given, given, folder.absolute().parent / given)
-        # os.path.isfile, unlike Path.is_file, takes a name that is too long for an answer of no.
-        return next(filter(os.path.isfile, places), None)
+    def origin(self, row: int) -> Origin:
+        """Where a row's recording is, and what it was when the row was made."""
+        own = Origin.of({name: self.text[name][row] for name in self.provenance})
+        return replace(own, file=self._files[row])
+
+    @cached_property
+    def file_names(self) -> list[str]:
+        """For each row, the end of its path that tells its file from the others."""
+        parts = {file: re.split(r"[/\\]", file) for file in self._files}
+        for count in range(1, max(map(len, parts.values())) + 1):
+            names = {file: "/".join(its[-count:]) for file, its in parts.items()}
+            if len(set(names.values())) == len(names):
+                break
+        return [names[file] for file in self._files]
+
+    @cached_property
+    def row_names(self) -> list[str]:
+        """For a reader: each row's file or else its subject, with the segment if it has one."""
+        named = zip(self.file_names, self.cells(self.role("subject")), strict=True)
+        names = [file or code or f"row {row + 1}" for row, (file, code) in enumerate(named)]
+        segments = self.cells(self.role("segment"))
+        return [f"{one} ({of})" if of else one for one, of in zip(names, segments, strict=True)]
+
+    @cached_property
+    def _files(self) -> list[str]:
+        return self.cells(self.role("file"))
 
 
 def load_table(path: Path) -> StudyTable:
-    modified_ns = _modified_ns(path)
+    read_at_ns = modified_ns(path)
     with about_file(path):
         read = read_table(path, in_blocks=True)
         if not read.rows:
@@ -145,7 +166,7 @@ def load_table(path: Path) -> StudyTable:
         if twice := [name for name, count in Counter(read.columns).items() if name and count > 1]:
             raise InputError(f"more than one column is named {twice[0]!r}: rename one")
     read = _without_percent_signs(read)
-    table = _typed(path, read, modified_ns)
+    table = _typed(path, read, read_at_ns)
     measured = table.measure_headings
     labels = {name: cells for name, cells in table.text.items() if name not in measured}
     first = next(iter(table.text))
@@ -154,7 +175,7 @@ def load_table(path: Path) -> StudyTable:
     found = find_summaries([table.numbers[key] for key in table.measures], labels, naming)
     if found.certain:
         rows = [row for at, row in enumerate(read.rows) if at not in found.certain]
-        table = _typed(path, replace(read, rows=rows), modified_ns)
+        table = _typed(path, replace(read, rows=rows), read_at_ns)
     return _without_counters(
         replace(table, notices=(*table.notices, *_summary_notices(read, found)))
     )
@@ -207,7 +228,7 @@ def _without_counters(table: StudyTable) -> StudyTable:
     return replace(table, not_indices=frozenset(counters))
 
 
-def _typed(path: Path, read: TextTable, modified_ns: int) -> StudyTable:
+def _typed(path: Path, read: TextTable, read_at_ns: int) -> StudyTable:
     text = {name: [row[at] for row in read.rows] for at, name in enumerate(read.columns) if name}
     numbers, headings, notices = {}, {}, list(read.notices)
     # A version or a digest can look like a number.
@@ -230,14 +251,14 @@ def _typed(path: Path, read: TextTable, modified_ns: int) -> StudyTable:
         f"{name} as {key}" for key, name in headings.items() if name.lower() != key.lower()
     ]:
         notices.append(Notice("layout_assumed", f"read {listing(renamed)}"))
-    return StudyTable(path, text, numbers, headings, tuple(notices), modified_ns)
+    return StudyTable(path, text, numbers, headings, tuple(notices), read_at_ns)
 
 
 def list_tables(folder: Path) -> list[Path]:
     """A folder's tables: first those that name indices, and the newest first."""
     paths = [path for path in scan(folder) if path.suffix.lower() in TABLE_SUFFIXES]
     found = Lister(paths, InputSettings()).having("ours", "results", "table")
-    ranked = ((one.kind == "table", -_modified_ns(one.path), one.path) for one in found)
+    ranked = ((one.kind == "table", -modified_ns(one.path), one.path) for one in found)
     return [path for *_, path in sorted(ranked)]
 
 
@@ -247,13 +268,6 @@ def ordered(cells: Iterable[str]) -> list[str]:
     if len({re.sub(r"\d+", "0", level) for level in levels}) == 1:
         levels.sort(key=lambda level: [float(digits) for digits in re.findall(r"\d+", level)])
     return levels
-
-
-def _modified_ns(path: Path) -> int:
-    try:
-        return path.stat().st_mtime_ns
-    except OSError:
-        return 0
 
 
 def _is_filled(cell: str) -> bool:

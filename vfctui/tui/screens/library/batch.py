@@ -17,8 +17,12 @@ class BatchRunner:
 
     def __init__(self, app: WorkspaceApp, changed: Callable[[], object]) -> None:
         self._app, self._changed = app, changed
-        self.is_running, self.status = False, ""
+        self.status = ""
         self._typed = ("results.csv", "", "no")
+
+    @property
+    def is_running(self) -> bool:
+        return self._app.workspace.batch_output is not None
 
     def ask(self, folder: Path, paths: Sequence[Path], what: str) -> None:
         """Ask where the table goes, then analyse ``paths``, which ``what`` describes."""
@@ -42,23 +46,25 @@ class BatchRunner:
 
     def stop(self) -> None:
         self._app.tasks.cancel("batch")
-        self._show(False, "Batch stopped. Run it again to go on from where it was.")
+        self._show(None, "Batch stopped. Run it again to go on from where it was.")
 
     def _start(self, output: Path, work: Write) -> None:
         def done(lines: Sequence[str]) -> None:
-            self._show(False, lines[0])
+            self._app.workspace.table = output
+            self._show(None, lines[0])
             self._tell("Batch finished", lines)
 
         def failed(error: VfctuiError) -> None:
-            self._show(False, f"Batch failed: {error.message}")
+            self._show(None, f"Batch failed: {error.message}")
             self._tell(error.title, [error.message])
 
         self._app.tasks.run("batch", "Batch", work, done, failed)
-        self._show(True, f"Batch to {output.name} is running.")
+        self._show(output, f"Batch to {output.name} is running.")
 
-    def _show(self, is_running: bool, status: str) -> None:
-        self.is_running, self.status = is_running, status
+    def _show(self, writing: Path | None, status: str) -> None:
+        self._app.workspace.batch_output, self.status = writing, status
         self._changed()
+        self._app.show_workspace()
 
     def _tell(self, heading: str, lines: Sequence[str]) -> None:
         """A dialog would take the keys from someone at work on another screen."""

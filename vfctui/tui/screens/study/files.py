@@ -13,11 +13,12 @@ from vfctui.errors import InputError
 from vfctui.tui.answers import typed_path
 from vfctui.tui.dialogs import Choice, ChoiceDialog, Field, FormDialog
 from vfctui.tui.save import Write, ask_to_save, write_in_background
+from vfctui.tui.screens.study.work import Outcome, analyse, has_changed
 from vfctui.tui.workspace import WorkspaceApp
 from vfctui.workflow.study.request import StudyRequest
 
 if TYPE_CHECKING:
-    from vfctui.present.study.view import StudyView
+    from vfctui.workflow.batch.refresh import Refreshed
     from vfctui.workflow.study.result import Flagged
 
 SAVE_REFERENCE = "Save the controls as a reference, and use it"
@@ -46,6 +47,24 @@ def ask_for_table(app: WorkspaceApp, chosen: Callable[[Path], object], tables: l
         by_name()
 
 
+def refresh(app: WorkspaceApp, table: Path, then: Callable[[], object]) -> None:
+    """Keys typed meanwhile wait for it, as it runs among the screen's own tasks."""
+
+    def work(progress: Progress) -> Refreshed:
+        from vfctui.workflow.batch.refresh import refresh_table
+
+        return refresh_table(table, progress=progress)
+
+    def done(refreshed: Refreshed) -> None:
+        if more := [*refreshed.tally.errors, *refreshed.tally.notices]:
+            app.tell("The table was updated", "\n".join([refreshed.describe(), *more]))
+        else:
+            app.notify(refreshed.describe())
+        then()
+
+    app.tasks.run("study", f"Updating {table.name}", work, done)
+
+
 def flagged_dialog(flagged: Sequence[Flagged], last: Flagged | None) -> ChoiceDialog[Flagged]:
     """It starts from the ``last`` one opened."""
     from vfctui.present.study.screen import outside_text
@@ -71,15 +90,24 @@ def open_flagged(app: WorkspaceApp, one: Flagged) -> None:
         app.ask(ChoiceDialog(f"Recordings of {one.subject}", files), app.workspace.open)
 
 
-def write_report(app: WorkspaceApp, request: StudyRequest, study: StudyView) -> None:
+def write_report(app: WorkspaceApp, shown: Outcome) -> None:
+    """It is of the table and the recordings as they are now, which another program may change."""
     from vfctui.present.report.page import SUFFIXES
     from vfctui.present.report.study import write_study_report
     from vfctui.storage.output import Output
 
     def prepare(path: Path) -> Write:
-        output = Output(path, [request.table], SUFFIXES)
-        return lambda _: write_study_report(study, output)
+        return partial(write, Output(path, [request.table], SUFFIXES))
 
+    def write(output: Output, progress: Progress) -> Sequence[str]:
+        now = (
+            analyse(request, False, progress) if has_changed(shown, None, True, progress) else shown
+        )
+        if now.study is None:
+            raise now.error or InputError("there is no result to report")
+        return write_study_report(now.study, output)
+
+    request = shown.request
     usual = request.table.with_name(f"{request.table.stem}-{request.analysis}.html")
     ask_to_save(app, "Write the report", usual, prepare)
 

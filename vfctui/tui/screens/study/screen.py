@@ -2,53 +2,40 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
 from textual.containers import Horizontal, VerticalScroll
-from textual.content import Content
 from textual.widgets import Static
 
 from vfctui.engine.model.progress import Progress
-from vfctui.errors import AmbiguousInputError, VfctuiError
-from vfctui.present.tables import table_to_text, wrap
-from vfctui.text import plural
-from vfctui.tui.dialogs import Choice, ChoiceDialog, plain
+from vfctui.errors import AmbiguousInputError
+from vfctui.storage.listing import modified_ns
+from vfctui.text import listing, plural
+from vfctui.tui.dialogs import Choice, ChoiceDialog
 from vfctui.tui.keys import key_table
 from vfctui.tui.screen import BaseScreen
 from vfctui.tui.screens.study import files
 from vfctui.tui.screens.study.choices import Chooser
+from vfctui.tui.screens.study.text import proposed, study_text
+from vfctui.tui.screens.study.work import Outcome, analyse, save_first
 from vfctui.tui.widgets.bars import Parts, TextLine
 from vfctui.tui.widgets.chart import Chart
-from vfctui.workflow.study.remarks import prose
 from vfctui.workflow.study.request import ANALYSES, StudyRequest
 
 if TYPE_CHECKING:
     from vfctui.present.study.view import StudyView
-    from vfctui.workflow.study.proposal import Proposal
     from vfctui.workflow.study.result import Flagged
-    from vfctui.workflow.study.table import StudyTable
 
 _TEXT_WIDTH = 82
 _SIDE_BY_SIDE_FROM = 140
-_NO_TABLE = (
-    "There is no table in this folder. Run a batch from the Library to make one, or choose any "
-    "CSV with a row for each recording and a column for each index."
-)
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    """A table that was read may still give no result; its columns are then offered."""
-
-    request: StudyRequest
-    table: StudyTable | None = None
-    study: StudyView | None = None
-    error: VfctuiError | None = None
-    proposal: Proposal | None = None
+_LOOK_PERIOD_S = 2.0
+_OWN_TASKS = ("study tables", "study look")
+_HINTED = {"refresh": "u", "unfit": "x"}
 
 
 class StudyScreen(BaseScreen):
@@ -68,6 +55,8 @@ class StudyScreen(BaseScreen):
         ("c", "columns", "columns", "Choose the columns, the rows and the methods", "columns"),
         ("v", "view", "view", "Switch between the tables and the charts", "charts"),
         ("o", "open", "open", "Open a flagged subject's recording", "open"),
+        ("u", "refresh", "refresh", "Update the rows whose recordings changed", "update"),
+        ("x", "unfit", "unfit", "Leave out the rows that are not acceptable, or use them"),
         ("r", "report", "report", "Write the report, in HTML", "report"),
         ("i", "indices", "indices", "Choose the indices", "indices"),
         ("s", "reference", "reference", files.SAVE_REFERENCE, "reference"),
@@ -77,10 +66,10 @@ class StudyScreen(BaseScreen):
         priority=True,  # or the scrolling text would claim the arrows
     )
 
-    outcome: _Outcome | None = None
+    outcome: Outcome | None = None
     _folder: Path | None = None
     _last_opened: Flagged | None = None
-    _chart, _charts_first, _none_found = 0, False, False
+    _chart, _charts_first, _none_found, _listed_ns = 0, False, False, 0
 
     @property
     def study(self) -> StudyView | None:
@@ -92,23 +81,29 @@ class StudyScreen(BaseScreen):
             yield VerticalScroll(Static(id="study-text"))
             yield Chart()
 
+    def on_mount(self) -> None:
+        self.set_interval(_LOOK_PERIOD_S, self._look)
+
     def entered(self) -> None:
-        """Start on the folder's newest table, and follow a table that a batch has rewritten."""
-        outcome, moved = self.outcome, self._folder != self.workspace.folder
-        self._folder = self.workspace.folder
+        """Start on the folder's newest table, and follow what has changed meanwhile."""
+        moved, self._folder = self._folder != self.workspace.folder, self.workspace.folder
+        if self.workspace.table:
+            return  # show_workspace comes next, and takes it
+        if self.outcome is None or moved:
+            files.find_tables(self.app, self._start)
+        else:
+            self._follow(recordings=True)
+
+    def show_workspace(self) -> None:
         opened, self.workspace.table = self.workspace.table, None
         if opened:
             self.app.tasks.cancel("study tables")
-            self._open(opened)
-        elif outcome is None or moved:
-            files.find_tables(self.app, self._start)
-        elif outcome.table is None or outcome.table.is_stale:
-            self._run(outcome.request, ask=False)
+            self._choose(opened, ask=not self.app.screen.is_modal)
         self._show()
 
     @property
     def is_working(self) -> bool:
-        return super().is_working or self.app.tasks.is_running("study tables")
+        return super().is_working or any(map(self.app.tasks.is_running, _OWN_TASKS))
 
     def on_resize(self) -> None:
         self._show()
@@ -117,6 +112,8 @@ class StudyScreen(BaseScreen):
         outcome, study = self.outcome, self.study
         needs = {
             "analysis": outcome,
+            "refresh": outcome and outcome.stale and not self.workspace.batch_output,
+            "unfit": outcome and outcome.unfit,
             "view": study and not self._is_wide,
             "open": study and study.result.flagged,
             "reference": study and outcome and outcome.request.analysis == "screen",
@@ -126,13 +123,17 @@ class StudyScreen(BaseScreen):
         return bool(needs.get(action, True))
 
     def action_table(self) -> None:
-        def chosen(path: Path) -> None:
-            if self.outcome and self.outcome.request.table == path:
-                self._run(self.outcome.request)
-            else:
-                self._open(path)
+        files.find_tables(self.app, partial(files.ask_for_table, self.app, self._choose))
 
-        files.find_tables(self.app, partial(files.ask_for_table, self.app, chosen))
+    def action_refresh(self) -> None:
+        if self.outcome:
+            request = self.outcome.request
+            files.refresh(self.app, request.table, partial(self._run, request))
+
+    def action_unfit(self) -> None:
+        if self.outcome:
+            request = self.outcome.request
+            self._run(replace(request, acceptable_only=not request.acceptable_only))
 
     def action_analysis(self) -> None:
         if self.outcome is None:
@@ -152,7 +153,7 @@ class StudyScreen(BaseScreen):
             Choice(name, f"{name:<15}{meaning}", str(number))
             for number, (name, meaning) in enumerate(ANALYSES.items(), 1)
         ]
-        text = _proposed(proposal)
+        text = proposed(proposal)
         self.app.ask(ChoiceDialog("Analysis", choices, text, request.analysis), chosen)
 
     def action_columns(self) -> None:
@@ -184,8 +185,18 @@ class StudyScreen(BaseScreen):
             self.app.ask(files.flagged_dialog(self.study.result.flagged, self._last_opened), chosen)
 
     def action_report(self) -> None:
-        if self.outcome and self.study:
-            files.write_report(self.app, self.outcome.request, self.study)
+        if not (self.outcome and self.study and self.is_active):
+            return
+        request, stale = self.outcome.request, self.outcome.stale
+        write = partial(files.write_report, self.app, self.outcome)
+        if not stale:
+            write()
+            return
+        rerun = partial(self._run, request, then=self.action_report)
+        update = partial(files.refresh, self.app, request.table, rerun)
+        actions = [(update, "Update the rows first", "u"), (write, "Use the old numbers", "o")]
+        text = f"These recordings were changed after the table was made: {listing(stale)}."
+        self.app.offer("The table is out of date", actions, text)
 
     def action_reference(self) -> None:
         if self.outcome:
@@ -200,23 +211,54 @@ class StudyScreen(BaseScreen):
             return None
         return Chooser(self.app, self.outcome.request, self.outcome.table, self._run)
 
+    def _look(self) -> None:
+        """A batch may be running in another terminal."""
+        if not self.is_active or not self.app.tasks.idle:
+            return
+        if self.outcome:
+            self._follow(recordings=False)
+        elif self._none_found and self._listed_ns != modified_ns(self.workspace.folder):
+            files.find_tables(self.app, self._start)
+
+    def _choose(self, table: Path, ask: bool = True) -> None:
+        """The table that is open keeps its analysis."""
+        if self.outcome and self.outcome.request.table.absolute() == table.absolute():
+            self._run(self.outcome.request, ask)
+        else:
+            self._open(table, ask)
+
     def _start(self, tables: list[Path]) -> None:
-        self._none_found = not tables
+        self._none_found, self._listed_ns = not tables, modified_ns(self.workspace.folder)
         if tables:
             self._open(tables[0], ask=False)
         self._show()
 
     def _open(self, table: Path, ask: bool = True) -> None:
         """Run the analysis that fits the table."""
-        work = partial(_work, StudyRequest("compare", table), True)
-        self.app.tasks.run("study", f"Reading {table.name}", work, partial(self._finished, ask))
+        self._run(StudyRequest("compare", table), ask, as_proposed=True)
 
-    def _run(self, request: StudyRequest, ask: bool = True) -> None:
+    def _run(
+        self,
+        request: StudyRequest,
+        ask: bool = True,
+        then: Callable[[], object] = lambda: None,
+        as_proposed: bool = False,
+    ) -> None:
         """With ``ask``, a question follows at once if the table leaves something unclear."""
-        label, work = f"Running {request.analysis}", partial(_work, request, False)
-        self.app.tasks.run("study", label, work, partial(self._finished, ask))
+        editor = self.workspace.editor
 
-    def _finished(self, ask: bool, outcome: _Outcome) -> None:
+        def work(progress: Progress) -> Outcome:
+            save_first(editor)
+            return analyse(request, as_proposed, progress)
+
+        def done(outcome: Outcome) -> None:
+            self._finished(ask, outcome)
+            then()
+
+        label = f"Reading {request.table.name}" if as_proposed else f"Running {request.analysis}"
+        self.app.tasks.run("study", label, work, done)
+
+    def _finished(self, ask: bool, outcome: Outcome) -> None:
         self.outcome, self._chart, self._charts_first = outcome, 0, False
         self._show()
         self.query_one(VerticalScroll).scroll_home(animate=False)
@@ -231,7 +273,9 @@ class StudyScreen(BaseScreen):
 
     def _show(self) -> None:
         width = (_TEXT_WIDTH if self._is_wide else max(self.app.size.width, 20)) - 1
-        self.query_one("#study-text", Static).update(self._text(width))
+        keys = {name: self.app.user_keys.get(f"study.{name}", key) for name, key in _HINTED.items()}
+        text = study_text(self.outcome, self._none_found, self.workspace.batch_output, keys, width)
+        self.query_one("#study-text", Static).update(text)
         self._show_panes()
         self.refresh_bindings()
 
@@ -252,51 +296,3 @@ class StudyScreen(BaseScreen):
         if study and study.notices:
             parts.append((f"  {plural(len(study.notices), 'notice')} below", "$warning"))
         self.query_one("#study-status", TextLine).show(*parts)
-
-    def _text(self, width: int) -> Content:
-        if self.outcome and self.outcome.error:
-            cause = self.outcome.error.without(self.outcome.request.table)
-            return plain(wrap(f"No result: {cause}", width, ""))
-        if self.study is None:
-            return plain(wrap(_NO_TABLE, width, "") if self._none_found else "")
-        blocks = [table_to_text(table, width).rstrip("\n") for table in self.study.tables]
-        if self.study.notices:
-            notices = (wrap(prose(notice), width) for notice in self.study.notices)
-            blocks.append("\n".join(["Notices", *notices]))
-        blocks.append(f"Methods\n{wrap(self.study.methods, width, '')}")
-        titled = (block.partition("\n") for block in blocks)
-        parts = [
-            plain(head).stylize("bold $primary") + plain(f"\n{body}") for head, _, body in titled
-        ]
-        parts[1:1] = [
-            plain(wrap(f"Caution: {prose(notice)}.", width)).stylize("$warning")
-            for notice in self.study.cautions
-        ]
-        proposed = _proposed(self.outcome.proposal if self.outcome else None)
-        if proposed:
-            parts[0] = plain(wrap(proposed, width) + "\n") + parts[0]
-        return Content("\n\n").join(parts)
-
-
-def _proposed(proposal: Proposal | None) -> str:
-    if not (proposal and proposal.design):
-        return ""
-    request = proposal.request
-    by = f" by {request.by}" if request.by else ""
-    return f"Proposed: {request.analysis}{by}, for {proposal.design}."
-
-
-def _work(request: StudyRequest, as_proposed: bool, progress: Progress) -> _Outcome:
-    from vfctui.present.study.run import run_study
-    from vfctui.workflow.study.proposal import propose
-    from vfctui.workflow.study.table import load_table
-
-    table = proposal = None
-    try:
-        table = load_table(request.table)
-        proposal = propose(table, request.subject)
-        request = proposal.request if as_proposed else request
-        study = run_study(request.without_unused(), progress, table)
-    except VfctuiError as error:
-        return _Outcome(request, table, error=error, proposal=proposal)
-    return _Outcome(request, table, study, proposal=proposal)
