@@ -111,7 +111,7 @@ def test_the_recorders_gaps_keep_the_clock_and_no_interval_spans_them(wav):
         (lambda text: "", "is damaged"),
         (lambda text: "[]", "is damaged"),
         (lambda text: text.replace('"stop":7', '"stop":7000'), "does not fit"),
-        (lambda text: text.replace('"format": 2', '"format": 3'), "newer vfctui"),
+        (lambda text: text.replace('"format": 3', '"format": 4'), "newer vfctui"),
         (lambda text: text.replace('"sha256": "', '"sha256": "0'), "other content"),
     ],
 )
@@ -281,7 +281,7 @@ def leaves(tree, trail=()):
 
 @given(st.data(), st.sampled_from([None, -1, 1e400, "x", [], {}, [[1]], True, 10**400]))
 def test_any_damaged_field_gives_our_error_or_a_sidecar_that_replays(data, wrong):
-    version = data.draw(st.sampled_from(["sidecar-1", "sidecar-2"]))
+    version = data.draw(st.sampled_from(["sidecar-1", "sidecar-2", "sidecar-3"]))
     tree = node = json.loads((FIXTURES.with_name(version) / "rr.txt.vfctui.json").read_text())
     *trail, last = data.draw(st.sampled_from(leaves(tree)))
     for key in trail:

@@ -16,7 +16,7 @@ from vfctui.formats.signals.brainvision import data_file, is_brainvision
 from vfctui.formats.signals.edf import has_other_version
 from vfctui.formats.text import decode
 
-_MAX_BYTES = 1 << 20
+MAX_BYTES = 1 << 20
 _HEADER_BYTES = 1 << 16
 _EDF_MARKS = (b"0       ", b"\xffBIOSEMI")
 
@@ -27,13 +27,17 @@ class Fingerprint:
     sha256: str
 
 
-def fingerprint(path: Path, length: int = _MAX_BYTES) -> Fingerprint:
+def fingerprint(path: Path, length: int = MAX_BYTES) -> Fingerprint:
     """The hash of up to ``length`` bytes of samples."""
+    samples = first_samples(path, length)
+    return Fingerprint(len(samples), hashlib.sha256(samples).hexdigest())
+
+
+def first_samples(path: Path, length: int = MAX_BYTES) -> bytes:
     holder, offset, stated = _first_sample(path)
     with holder.open("rb") as file:
         file.seek(offset)
-        samples = file.read(min(length, _MAX_BYTES, stated))
-    return Fingerprint(len(samples), hashlib.sha256(samples).hexdigest())
+        return file.read(min(length, MAX_BYTES, stated))
 
 
 def _first_sample(path: Path) -> tuple[Path, int, int]:
@@ -45,10 +49,10 @@ def _first_sample(path: Path) -> tuple[Path, int, int]:
         while at + 8 <= len(head):
             name, size = struct.unpack_from("<4sI", head, at)
             if name == b"data":
-                return path, at + 8, size or _MAX_BYTES
+                return path, at + 8, size or MAX_BYTES
             at += 8 + size + size % 2
     if (head[:8] in _EDF_MARKS or has_other_version(head)) and head[184:192].strip().isdigit():
-        return path, int(head[184:192]), _MAX_BYTES
+        return path, int(head[184:192]), MAX_BYTES
     if path.suffix.lower() == ".hea":
         lines = [line.split() for line in head.decode("latin-1").splitlines()]
         names = [words[0] for words in lines if words and not words[0].startswith("#")][1:2]
@@ -56,11 +60,11 @@ def _first_sample(path: Path) -> tuple[Path, int, int]:
             # Stored fingerprints are of a file right beside the header, never of one in a folder.
             for signal_file in (named_by(path, Path(name).name) for name in names):
                 if signal_file.is_file():
-                    return signal_file, 0, _MAX_BYTES
+                    return signal_file, 0, MAX_BYTES
     if is_brainvision(decode(head[:256])):
         with suppress(InputError):  # the reader says what is missing
-            return data_file(path), 0, _MAX_BYTES
-    return path, 0, _MAX_BYTES
+            return data_file(path), 0, MAX_BYTES
+    return path, 0, MAX_BYTES
 
 
 def require_same(path: Path, opened: Fingerprint) -> None:

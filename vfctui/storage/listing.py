@@ -33,7 +33,7 @@ from vfctui.formats.signals.wfdb_header import header_beside
 from vfctui.formats.text import decode, is_text
 from vfctui.formats.writers.table import WRITERS
 from vfctui.storage.output import identity, origin_of
-from vfctui.storage.sidecar import SUFFIX, sidecar_path
+from vfctui.storage.sidecar import SUFFIX, find_sidecar
 
 _RECORDING_SUFFIXES = " ".join([TEXT_SUFFIXES, *(reader.suffixes for reader in READERS)]).split()
 _NO_DATA = re.compile(rb"%PDF|\x89PNG|\xff\xd8\xff|GIF8|\Z")
@@ -145,7 +145,7 @@ class Lister:
         except InputError as error:
             known = numeric or reader or is_apple_health(text)
             unclear = isinstance(error, AmbiguousInputError) and known and not table
-            if unclear or os.path.lexists(sidecar_path(path)):
+            if unclear or os.path.lexists(find_sidecar(path)):
                 return Listed(path, "recording")
             maybe_data = table or numeric or not (text or _NO_DATA.match(source.head))
             return Listed(path, table or "other", error.without(path) if maybe_data else "")
@@ -192,3 +192,10 @@ def neighbour(path: Path, step: int, options: InputSettings) -> Path | None:
 
 def _by_name(path: Path) -> str:
     return path.name.casefold()
+
+
+def modified_ns(path: Path) -> int:
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return 0

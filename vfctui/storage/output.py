@@ -21,7 +21,7 @@ from vfctui.formats.input_file import STANDARD_INPUT
 from vfctui.storage.atomic import replacing
 from vfctui.storage.fingerprint import fingerprint
 from vfctui.storage.folders import state_folder
-from vfctui.storage.sidecar import sidecar_path
+from vfctui.storage.sidecar import find_sidecar, sidecar_path
 
 
 @dataclass
@@ -80,7 +80,7 @@ class Output:
     def _keep_older(self, old: Path, new: Path) -> None:
         if not (old.is_file() and old.stat().st_size) or filecmp.cmp(old, new, shallow=False):
             return
-        edits = sidecar_path(old)
+        edits = find_sidecar(old)
         if origin_of(old) is None or os.path.lexists(edits):
             names = (
                 Path(f"{old}.{number}.bak" if number > 1 else f"{old}.bak") for number in count(1)

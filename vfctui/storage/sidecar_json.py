@@ -1,29 +1,36 @@
-"""The sidecar's JSON, format 2. docs/python.md describes it.
+"""The sidecar's JSON, format 3. docs/python.md describes it.
 
-Format 1 lacks only fields that may be empty, so it is read as it stands.
+Formats 1 and 2 lack only fields that may be empty, so they are read as they stand.
 """
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.approval import Approval, Decisions
+from vfctui.engine.model.arrays import Floats, Ints
 from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.events import Event, EventEdits
 from vfctui.engine.model.history import Choices, History, Snapshot, Splice, Step
 from vfctui.engine.model.notes import REFLEX_TESTS, Segment, Subject
+from vfctui.engine.model.notices import WEIGHTS, Notice
 from vfctui.engine.model.signal import Gap
 from vfctui.engine.settings import check
 from vfctui.errors import InputError, UsageError
 from vfctui.formats.limits import MAX_DURATION_S
 from vfctui.storage.fingerprint import Fingerprint
 
-FORMAT = 2
+FORMAT = 3
+SUFFIX = ".vfctui.json"
+_HEAD_BYTES = 512
+_FINGERPRINT = re.compile(rb'"fingerprint": *(\{[^}]*\})')
 _LETTERS = "NEAX"  # one for each Label
 _DAMAGE = (UsageError, ValueError, TypeError, AttributeError, OverflowError, RecursionError)
 
@@ -63,8 +70,7 @@ def decode(text: bytes) -> tuple[Fingerprint, dict[str, Any]]:
             raise InputError(f"has format {tree['format']}, which needs a newer vfctui")
         history = History(tuple(map(_step, tree["steps"])), _typed(tree["steps_done"], int))
         _check_replay(history)
-        mark = tree["fingerprint"]
-        return Fingerprint(int(_size(mark["length"])), _typed(mark["sha256"], str)), {
+        return _fingerprint(tree["fingerprint"]), {
             "subject": Subject(**{key: _typed(text, str) for key, text in tree["subject"].items()}),
             **vars(_choices(tree)),
             "gaps": tuple(
@@ -77,6 +83,17 @@ def decode(text: bytes) -> tuple[Fingerprint, dict[str, Any]]:
     except KeyError as error:
         raise InputError(f"is damaged: it lacks {error}") from error
     except _DAMAGE as error:
+        raise InputError(f"is damaged: {error}") from error
+
+
+def read_fingerprint(path: Path) -> Fingerprint:
+    """Without reading the steps, unless another program has put them first."""
+    try:
+        with path.open("rb") as file:
+            found = _FINGERPRINT.search(head := file.read(_HEAD_BYTES))
+            mark = json.loads(found[1]) if found else json.loads(head + file.read())["fingerprint"]
+        return _fingerprint(mark)
+    except (KeyError, *_DAMAGE) as error:
         raise InputError(f"is damaged: {error}") from error
 
 
@@ -101,7 +118,19 @@ def _step_to_json(step: Step) -> dict[str, object]:
         tree["releases"] = True
     if step.choices:
         tree["choices"] = list(map(_choices_to_json, step.choices))
+    if approval := step.approval:
+        decisions = list(map(_decisions_to_json, approval.decisions))
+        tree["approval"] = vars(approval) | {"decisions": decisions}
     return tree
+
+
+def _decisions_to_json(one: Decisions) -> dict[str, object]:
+    return vars(one) | {
+        "removed": one.removed.tolist(),
+        "corrected": one.corrected.tolist(),
+        "replacements": one.replacements.tolist(),
+        "notices": [{"code": notice.code, "text": str(notice)} for notice in one.notices],
+    }
 
 
 def _choices_to_json(choices: Choices) -> dict[str, object]:
@@ -123,6 +152,10 @@ def _beats_to_json(beats: Beats) -> dict[str, object]:
     }
 
 
+def _fingerprint(tree: Any) -> Fingerprint:
+    return Fingerprint(int(_size(tree["length"])), _typed(tree["sha256"], str))
+
+
 def _step(tree: Any) -> Step:
     snapshot, splice, choices = map(tree.get, ("snapshot", "splice", "choices"))
     before, after = map(_choices, choices) if choices else (None, None)
@@ -133,7 +166,38 @@ def _step(tree: Any) -> Step:
         _splice(splice) if splice else None,
         _typed(tree.get("releases", False), bool),
         (before, after) if before and after else None,
+        _approval(tree["approval"]) if "approval" in tree else None,
     )
+
+
+def _approval(tree: Any) -> Approval:
+    decisions = tuple(map(_decisions, _typed(tree["decisions"], list)))
+    return Approval(_typed(tree["version"], str), decisions, _pair(tree["cleanest_s"]))
+
+
+def _decisions(tree: Any) -> Decisions:
+    notices = tuple(Notice(one["code"], _typed(one["text"], str)) for one in tree["notices"])
+    if any(notice.code not in WEIGHTS for notice in notices):
+        raise ValueError("a notice has an unknown code")
+    return Decisions(
+        _settings(tree["made_with"]),
+        _pair(tree["span_s"]),
+        _rows(tree["removed"]),
+        _rows(tree["corrected"]),
+        _finite(_typed(tree["replacements"], list)).reshape(-1, 3),
+        notices,
+    )
+
+
+def _pair(tree: Any) -> tuple[float, float] | None:
+    if tree is None:
+        return None
+    first, second = _finite(tree).reshape(2).tolist()
+    return first, second
+
+
+def _rows(tree: Any) -> Ints:
+    return np.array([_typed(row, int) for row in _typed(tree, list)], dtype=np.int64)
 
 
 def _snapshot(tree: Any) -> Snapshot:
@@ -213,6 +277,10 @@ def _check_replay(history: History) -> None:
             if beats is None or not 0 <= step.splice.start <= step.splice.stop <= len(beats):
                 raise ValueError(f"the step {step.name!r} does not fit its beats")
             beats = step.splice.apply(beats)
+        for one in step.approval.decisions if step.approval else ():
+            rows = np.r_[one.removed, one.corrected]
+            if beats is None or ((rows < 0) | (rows >= len(beats) - 1)).any():
+                raise ValueError(f"the decisions of the step {step.name!r} do not fit its beats")
         if beats and (beats.times_s[1:] < beats.times_s[:-1]).any():
             raise ValueError(f"the beats are out of order after the step {step.name!r}")
 

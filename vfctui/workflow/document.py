@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from vfctui.engine.detection.detect import detect
-from vfctui.engine.filters.apply import apply_filter
+from vfctui.engine.filters.approved import after_edit, covers, filter_as_approved
+from vfctui.engine.model.approval import Approval
 from vfctui.engine.model.arrays import Floats, merge_spans
 from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.events import Event, Start
@@ -30,7 +31,7 @@ from vfctui.storage.config import default_config
 from vfctui.storage.fingerprint import Fingerprint, fingerprint
 from vfctui.storage.protocol import read_protocol
 from vfctui.storage.rescue import rescued_notices
-from vfctui.storage.sidecar import Sidecar, load_sidecar
+from vfctui.storage.sidecar import Sidecar, load_sidecar, renaming_notices
 from vfctui.text import HOUR_S, format_clock, parse_moment, plural
 from vfctui.workflow.options import Options
 
@@ -38,6 +39,18 @@ from vfctui.workflow.options import Options
 _HINTS = ("heart.speed", "channels.second_lead")
 _FINDER_KEYS = {"ecg": ("detector.", *_HINTS), "pulse": ("pulse.differentiated",)}
 _SAME_BEAT_S = 0.2  # a beat this close to the last stored one is that beat
+_REVIEWED_EARLIER = Notice(
+    "reviewed_earlier",
+    "This recording was reviewed with an earlier version of vfctui, which did not save the"
+    " filter's decisions. Your edits are kept, but the results may differ from those you saw."
+    " Check it in Review, and mark it as reviewed again.",
+)
+_REVIEWED_OTHERWISE = Notice(
+    "reviewed_otherwise",
+    "This recording was reviewed with other filter settings or another preset, so the results may"
+    " differ from those you saw. Use those settings, or check it in Review and mark it as"
+    " reviewed again.",
+)
 
 BeatFinder = Callable[[Recording, Settings], Beats]
 
@@ -46,7 +59,8 @@ BeatFinder = Callable[[Recording, Settings], Beats]
 class Document:
     """``stored`` says that ``beats`` are exactly the sidecar's. Without a file, no ``path``.
 
-    The ``fingerprint`` is that of the file when it was opened.
+    The ``fingerprint`` is that of the file when it was opened. ``approval`` holds the decisions
+    that a reviewer saw for these beats.
     """
 
     path: Path | None
@@ -59,6 +73,7 @@ class Document:
     stored: bool = False
     notices: Notices = ()
     fingerprint: Fingerprint | None = None
+    approval: Approval | None = None
 
     @property
     def name(self) -> str:
@@ -111,15 +126,24 @@ class Document:
         return self.sidecar.reviewed and self.stored
 
     @property
+    def approved(self) -> bool:
+        """Whether it is reviewed, and is also filtered just as the reviewer saw it."""
+        return self.reviewed and self.approval is not None and covers(self.approval, self.settings)
+
+    @property
     def seen_s(self) -> Floats:
-        """The times of the beats that a person has agreed with: all, once it is reviewed."""
-        if self.reviewed:
+        """The times of the beats that a person has agreed with: all, once it is approved.
+
+        What they agreed with in a review that no longer holds may have been decided otherwise.
+        """
+        if self.approved:
             return self.beats.times_s
-        return np.array(self.sidecar.agreed_s)
+        sidecar = self.sidecar
+        return np.array(sidecar.agreed_since_review_s if self.reviewed else sidecar.agreed_s)
 
     def filtered(self, which: slice = slice(None)) -> Filtered:
-        """These beats through the filter, as if there were no others."""
-        return apply_filter(self.beats.take(which), self.settings.filter, self.settings.heart)
+        """These beats through the filter, as if there were no others, or as they were approved."""
+        return filter_as_approved(self.beats, which, self.settings, self.approval)
 
 
 def open_document(path: str | Path, options: Options, progress: Progress = no_progress) -> Document:
@@ -194,7 +218,7 @@ def assemble(
     """Decide the settings, beats and segments of a recording that has been read."""
     settings = settings_of(options, sidecar)
     notices = [*recording.notices, *_setting_notices(recording, options, settings)]
-    snapshot, saved = sidecar.history.snapshot, sidecar.history.beats()
+    snapshot, saved, approval = sidecar.history.snapshot, sidecar.history.beats(), None
     if snapshot is None or saved is None:
         beats = find(recording, settings)
     elif not _applies(snapshot, recording, settings):
@@ -202,9 +226,11 @@ def assemble(
         said = "the saved edits are not used: they belong to another detector or channel"
         notices.append(Notice("edits_unused", said))
     else:
-        beats = saved
+        beats, approval = saved, sidecar.approval
         if abs(recording.duration_s - snapshot.covers_s) > 1e-6:
             beats = _refit(saved, snapshot, sidecar.history, recording, find(recording, settings))
+            whole = Splice(0, len(saved), beats, unusable_s=beats.unusable_s)
+            approval = approval and after_edit(approval, saved, whole)
             said = f"the file was {format_clock(snapshot.covers_s)} long when reviewed"
             notices.append(Notice("saved_beats", said))
         asked = options.settings(sidecar.settings).detector
@@ -212,7 +238,7 @@ def assemble(
             said = f"the reviewed beats stay, as {settings.detector.method} found them"
             notices.append(Notice("saved_beats", said))
     if path:
-        notices += rescued_notices(path, opened)
+        notices += [*renaming_notices(path), *rescued_notices(path, opened)]
     document = Document(
         path,
         recording,
@@ -224,7 +250,11 @@ def assemble(
         beats is saved,
         tuple(notices),
         opened,
+        approval,
     )
+    if document.reviewed and not document.approved:
+        notices.append(_REVIEWED_OTHERWISE if approval else _REVIEWED_EARLIER)
+        document = replace(document, notices=tuple(notices))
     if not options.protocol:
         return document
     segments = protocol_segments(options, settings, document.started_at, document.duration_s)

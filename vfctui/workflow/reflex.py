@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-from vfctui.engine.filters.apply import apply_filter
+from vfctui.engine.filters.approved import filter_as_approved
 from vfctui.engine.indices.reflex import find_manoeuvre, reach_s
-from vfctui.engine.model.beats import Beats
-from vfctui.engine.model.notes import Segment
+from vfctui.engine.model.notes import Segment, Span
 from vfctui.engine.model.results import Manoeuvre
-from vfctui.engine.model.series import Series
 from vfctui.engine.rhythm import irregular_rhythm
 from vfctui.engine.settings import Settings
 from vfctui.engine.settings.filtering import FilterSettings
@@ -18,8 +16,9 @@ _CONTEXT_S = 30.0  # on each side, so that the filter knows the rhythm at the te
 
 def manoeuvre_of(document: Document, segment: Segment) -> Manoeuvre:
     settings, beats = document.settings, document.beats
-    around = beats.take(beats.span(segment.start_s - _CONTEXT_S, reach_s(segment) + _CONTEXT_S))
-    nn = _sinus_intervals(around, settings)
+    span_s, filtering = filter_run_of(segment, settings)
+    around = beats.take(which := beats.span(*span_s))
+    nn = filter_as_approved(beats, which, filtering, document.approval).nn
     found = find_manoeuvre(segment, around, nn.take(nn.rr_ms > 0), *_limit(document, segment))
     if found.reason or found.nn.starts_s[-1] <= segment.end_s:
         return found
@@ -30,12 +29,15 @@ def manoeuvre_of(document: Document, segment: Segment) -> Manoeuvre:
     return found
 
 
-def _sinus_intervals(beats: Beats, settings: Settings) -> Series:
-    """The published filters take a reflex for an artefact, and some invent intervals, so ``auto``
+def filter_run_of(segment: Segment, settings: Settings) -> tuple[Span, Settings]:
+    """Which beats are filtered for a test, and how.
+
+    The published filters take a reflex for an artefact, and some invent intervals, so ``auto``
     stands in for them.
     """
     method = "none" if settings.filter.method == "none" else "auto"
-    return apply_filter(beats, FilterSettings(method), settings.heart).nn
+    span_s = segment.start_s - _CONTEXT_S, reach_s(segment) + _CONTEXT_S
+    return span_s, replace(settings, filter=FilterSettings(method))
 
 
 def _limit(document: Document, segment: Segment) -> tuple[float, str]:

@@ -35,6 +35,9 @@ HOURLY = (HOUR_S, math.inf)  # as a window and a step: no fixed step, but the ho
 # What LF needs. With less than this after a preset's start, the segment begins at zero instead.
 _SHORTEST_REST_S = 120.0
 _SLACK_S = 1.0  # a list of intervals that is "five minutes" ends up to a beat short
+_CHOSEN_AT_REVIEW = Notice(
+    "selection", "This stretch was chosen as the cleanest when the recording was reviewed."
+)
 
 
 def stretch_of(document: Document, segment: Segment | None = None) -> tuple[Segment, list[Notice]]:
@@ -85,7 +88,8 @@ def beats_in(document: Document, segment: Segment) -> tuple[Beats, Filtered]:
     status = np.concatenate([np.append(part.status, np.uint8(Status.UNUSABLE)) for part in parts])
     chances = np.concatenate([part.chances for part in parts])
     notices = tuple(notice for part in parts for notice in part.notices)
-    return beats, Filtered(nn, status[:-1], chances, notices)
+    replacements = np.concatenate([part.replacements for part in parts])
+    return beats, Filtered(nn, status[:-1], chances, notices, replacements)
 
 
 def join_notices(segment: Segment, settings: SpectrumSettings) -> list[Notice]:
@@ -137,6 +141,9 @@ def cleanest_segment(
         stationary=stationary,
         speed=document.settings.heart.speed,
     )
+    chosen_s = document.approval.cleanest_s if document.approval and document.approved else None
+    if stationary and chosen_s and chosen_s[1] == duration_s and chosen_s[0] != start_s:
+        start_s, notice = chosen_s[0], _CHOSEN_AT_REVIEW
     start_s = min(float(start_s), document.duration_s - duration_s)
     return Segment("", start_s, duration_s), [notice] if notice else []
 

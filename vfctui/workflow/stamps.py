@@ -7,7 +7,7 @@ from pathlib import Path
 from vfctui.engine.settings import shapes_results
 from vfctui.formats.companions import files_of, main_file
 from vfctui.storage.protocol import read_tables
-from vfctui.storage.sidecar import sidecar_path
+from vfctui.storage.sidecar import find_sidecar
 from vfctui.version import __version__
 from vfctui.workflow.options import Options
 
@@ -48,7 +48,7 @@ def recording_stamp(path: Path) -> str:
 
 
 def sidecar_of(path: Path) -> Path:
-    return sidecar_path(main_file(path))
+    return find_sidecar(main_file(path))
 
 
 def _file_stamp(path: Path) -> tuple[object, ...]:

@@ -1,5 +1,6 @@
 """From beats to the NN series: gaps and a person's choices first, then the chosen filter."""
 
+from dataclasses import replace
 from pkgutil import resolve_name
 
 import numpy as np
@@ -15,8 +16,16 @@ from vfctui.engine.settings.heart import HUMAN, HeartSettings
 _SAME_INSTANT_S = 1e-6
 
 
-def apply_filter(beats: Beats, settings: FilterSettings, heart: HeartSettings = HUMAN) -> Filtered:
-    """The NN series of these beats, and what became of each interval."""
+def apply_filter(
+    beats: Beats,
+    settings: FilterSettings,
+    heart: HeartSettings = HUMAN,
+    decided: Verdict | None = None,
+) -> Filtered:
+    """The NN series of these beats, and what became of each interval.
+
+    What is already ``decided``, for every interval, stands in for the filter.
+    """
     status = status_before_filter(beats)
     candidates = status == Status.KEPT
     rows = np.column_stack([beats.times_s[:-1], beats.times_s[1:], beats.rr_ms])
@@ -26,7 +35,9 @@ def apply_filter(beats: Beats, settings: FilterSettings, heart: HeartSettings = 
         candidates &= ~confirmed  # these filters would correct what they do not remove
     if settings.method == "none" or not candidates.any():
         return Filtered(_series(rows[status == Status.KEPT], beats), status, chances)
-    if settings.method == "auto":
+    if decided:
+        verdict = replace(decided, status=decided.status[candidates])
+    elif settings.method == "auto":
         possible = candidates & heart.allows(beats.rr_ms)
         kept = auto_filter(beats, possible, chances > classify.ABNORMAL, settings)[candidates]
         verdict = Verdict(np.where(kept, Status.KEPT, Status.REMOVED).astype(np.uint8))
@@ -36,7 +47,8 @@ def apply_filter(beats: Beats, settings: FilterSettings, heart: HeartSettings = 
     status[candidates] = verdict.status
     status[(status == Status.REMOVED) & confirmed] = Status.KEPT
     rows = np.concatenate([rows[status == Status.KEPT], verdict.replacements])
-    return Filtered(_series(rows[np.argsort(rows[:, 1])], beats), status, chances, verdict.notices)
+    nn = _series(rows[np.argsort(rows[:, 1])], beats)
+    return Filtered(nn, status, chances, verdict.notices, verdict.replacements)
 
 
 def _abnormal_by_timing(beats: Beats, real: Mask, heart: HeartSettings) -> Floats:

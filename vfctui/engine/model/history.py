@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from vfctui.engine.model.approval import Approval
 from vfctui.engine.model.arrays import Floats
 from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.events import EventEdits
@@ -70,6 +71,7 @@ class Step:
 
     It may fix the beats (``snapshot``), change them (``splice``), or give them back to the
     detector (``releases``); ``choices`` holds the state before and after, if that changed.
+    Marking as reviewed has an ``approval``, and so has each later edit, for the beats it leaves.
     """
 
     name: str
@@ -78,6 +80,14 @@ class Step:
     splice: Splice | None = None
     releases: bool = False
     choices: tuple[Choices, Choices] | None = None
+    approval: Approval | None = None
+
+    @property
+    def marks_as_reviewed(self) -> bool:
+        if not self.choices:
+            return False
+        before, after = self.choices
+        return after.reviewed and (not before.reviewed or self.approval is not None)
 
 
 @dataclass(frozen=True)
@@ -111,6 +121,12 @@ class History:
     def splices(self) -> tuple[Splice, ...]:
         """The edits that the stored beats hold."""
         return tuple(step.splice for step in self.since_snapshot if step.splice)
+
+    @property
+    def approval(self) -> Approval | None:
+        """That of the stored beats as they are now. Sidecars of formats 1 and 2 have none."""
+        latest = (step for step in reversed(self.since_snapshot) if step.approval or step.splice)
+        return next((step.approval for step in latest), None)
 
     def beats(self) -> Beats | None:
         """The stored beats with their edits."""

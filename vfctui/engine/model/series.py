@@ -88,12 +88,14 @@ class Filtered:
     """The NN series of some beats; ``status[i]`` is the fate of the interval from beat ``i``.
 
     ``chances`` are each beat's of not being sinus, by its timing; zero if the beats have labels.
+    ``replacements`` are the ``Verdict``'s.
     """
 
     nn: Series
     status: Bytes
     chances: Floats
     notices: Notices = ()
+    replacements: Floats = field(default_factory=lambda: np.empty((0, 3)))
 
     def count(self, status: int) -> int:
         return int(np.count_nonzero(self.status == status))

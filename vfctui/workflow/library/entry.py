@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from vfctui.engine.model.notes import Segment, Subject
+from vfctui.engine.model.notices import Notices
 from vfctui.engine.model.summary import InputSummary, Quality
 from vfctui.text import fold
 
@@ -16,7 +17,10 @@ TAGS = ("is:reviewed", "is:unreviewed", "is:ok", "is:bad", "is:todo")
 
 @dataclass(frozen=True)
 class Figures:
-    """They are those of the ``stretch``, if the settings ask for less than the whole recording."""
+    """They are those of the ``stretch``, if the settings ask for less than the whole recording.
+
+    ``notices`` are those about its sidecar. A review is ``outdated`` if it is not of these figures.
+    """
 
     input: InputSummary
     quality: Quality
@@ -24,6 +28,8 @@ class Figures:
     rmssd_ms: float | None
     stops: int
     stretch: Segment | None = None
+    notices: Notices = ()
+    outdated: bool = False
 
     @property
     def analysed_s(self) -> float:
@@ -49,7 +55,10 @@ class Assessment:
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """``stamp`` is that of the recording's files when the rest was read. A table holds results."""
+    """``stamp`` is that of the recording's files when the rest was read. A table holds results.
+
+    A recording is ``reviewed`` if it has the mark, and ``has_approval`` if the decisions were kept.
+    """
 
     path: Path
     kind: Literal["recording", "folder", "table"] = "recording"
@@ -57,6 +66,7 @@ class Entry:
     subject: Subject = field(default_factory=Subject)
     reviewed: bool = False
     assessment: Assessment | None = None
+    has_approval: bool = False
 
     @property
     def is_recording(self) -> bool:
@@ -71,8 +81,13 @@ class Entry:
         return self.figures.stops if self.figures else None
 
     @property
+    def approved(self) -> bool:
+        """Whether it is reviewed, and the review is of the figures that it has now."""
+        return self.has_approval and not (self.figures and self.figures.outdated)
+
+    @property
     def needs_person(self) -> bool:
-        return not self.reviewed and bool(self.stops_left)
+        return not self.approved and bool(self.stops_left)
 
     def matches(self, words: Iterable[str]) -> bool:
         """Whether each of these folded words is in its name or subject, or is its tag."""

@@ -7,6 +7,8 @@ from vfctui.workflow.document import Document
 from vfctui.workflow.library.entry import Figures
 from vfctui.workflow.review.overview import overview_of
 
+_OF_SIDECAR = ("renamed", "sidecar_unclear", "reviewed_earlier", "reviewed_otherwise")
+
 
 def figures_of(document: Document) -> Figures:
     overview = overview_of(document)
@@ -22,4 +24,6 @@ def figures_of(document: Document) -> Figures:
         analysis.indices["rmssd"].value,
         len(overview.stops),
         replace(analysis.segment, name=name) if is_part else None,
+        tuple(notice for notice in document.notices if notice.code in _OF_SIDECAR),
+        document.sidecar.reviewed and not document.approved,
     )

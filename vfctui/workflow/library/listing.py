@@ -68,7 +68,10 @@ def read_entry(path: Path, known: Entry | None = None) -> Entry:
         sidecar = load_sidecar(path)
     except InputError:
         return entry  # its assessment will say what is wrong
-    return replace(entry, subject=sidecar.subject, reviewed=sidecar.reviewed)
+    has_approval = sidecar.approval is not None
+    return replace(
+        entry, subject=sidecar.subject, reviewed=sidecar.reviewed, has_approval=has_approval
+    )
 
 
 def write_change(change: Change, known: Entry | None, options: Options) -> Entry:

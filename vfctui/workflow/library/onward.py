@@ -57,7 +57,7 @@ def next_needing_person(
     for done, path in enumerate(paths):
         progress(done / len(paths))
         entry, document = fresh[path], None
-        if not entry.reviewed and (of := due_stamp(entry, asked)):
+        if of := due_stamp(entry, asked):
             assessment, document = assess(path, of, options, progress)
             entry = replace(entry, assessment=assessment)
         if entry.matches(view.words):

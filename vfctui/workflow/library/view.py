@@ -39,7 +39,7 @@ SORT_VALUES: dict[str, Callable[[Entry], _Value]] = {
     "heart_rate": _figure(lambda figures: figures.heart_rate_bpm),
     "rmssd": _figure(lambda figures: figures.rmssd_ms),
     "stops": lambda entry: entry.stops_left,
-    "reviewed": lambda entry: entry.reviewed,
+    "reviewed": lambda entry: entry.reviewed + entry.approved,
     "sex": lambda entry: _text(entry.subject.sex),
     "age": lambda entry: entry.subject.age_years,
     "notes": lambda entry: _text(entry.subject.notes),

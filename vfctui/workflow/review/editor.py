@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from vfctui.engine.edits import EditError
+from vfctui.engine.filters.approved import after_edit
 from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.events import Event
 from vfctui.engine.model.history import Choices, Splice, Step
@@ -27,6 +28,7 @@ from vfctui.workflow.document import (
     take_snapshot,
 )
 from vfctui.workflow.options import Options
+from vfctui.workflow.review.approval import approval_of
 
 _PROTOCOL = "protocol"  # stands for --protocol among the flags that a step supersedes
 
@@ -56,8 +58,13 @@ class Editor:
 
     def with_edit(self, name: str, splice: Splice, at_s: float | None = None) -> Sidecar:
         """The first edit also stores the beats, so that they outlast changes to the detector."""
-        snapshot = None if self.document.stored else take_snapshot(self.document)
-        return self._then(Step(name, at_s, snapshot, splice))
+        document, before = self.document, self.document.sidecar.choices
+        if document.stored:
+            approval = document.approval and after_edit(document.approval, document.beats, splice)
+            return self._then(Step(name, at_s, splice=splice, approval=approval))
+        # Any mark was for other beats than these.
+        choices = (before, replace(before, reviewed=False)) if before.reviewed else None
+        return self._then(Step(name, at_s, take_snapshot(document), splice, choices=choices))
 
     def with_settings(self, changes: Mapping[str, object], name: str = "") -> Sidecar:
         """A value of None takes the key out of the sidecar."""
@@ -103,18 +110,20 @@ class Editor:
         return self._then(Step(name, at_s, choices=(before, replace(before, events=edits))))
 
     def with_reviewed(self, reviewed: bool) -> Sidecar:
-        """A reviewed recording keeps the beats that the reviewer saw."""
+        """A reviewed recording keeps the beats that the reviewer saw, and what became of each."""
         before = self.document.sidecar.choices
         snapshot = take_snapshot(self.document) if reviewed and not self.document.stored else None
         name = "mark as reviewed" if reviewed else "mark as not reviewed"
         after = replace(before, reviewed=reviewed)
-        return self._then(Step(name, snapshot=snapshot, choices=(before, after)))
+        approval = approval_of(self.document) if reviewed else None
+        return self._then(Step(name, snapshot=snapshot, choices=(before, after), approval=approval))
 
     def with_agreement(self, time_s: float) -> Sidecar:
         """A beat that a person has looked at is no stop. No number changes."""
         before = self.document.sidecar.choices
         snapshot = None if self.document.stored else take_snapshot(self.document)
-        after = replace(before, agreed_s=(*before.agreed_s, time_s))
+        agreed_s = (*before.agreed_s, time_s)
+        after = replace(before, agreed_s=agreed_s, reviewed=self.document.reviewed)
         return self._then(Step("agree", time_s, snapshot, choices=(before, after)))
 
     def with_subject(self, subject: Subject) -> Sidecar:

@@ -237,16 +237,16 @@ class LibraryScreen(BaseScreen):
 
     def action_reviewed(self) -> None:
         entries, options = self._chosen(), self.workspace.options
-        reviewed = not all(entry.reviewed for entry in entries)
+        reviewed = not all(entry.approved for entry in entries)
 
         def mark(entry: Entry, progress: Progress) -> Entry:
             from vfctui.workflow.library.listing import read_entry
             from vfctui.workflow.review.editor import mark_reviewed
 
             mark_reviewed(entry.path, options, reviewed, progress)
-            return read_entry(entry.path, entry)
+            return read_entry(entry.path, None if entry.reviewed and reviewed else entry)
 
-        acts = {one.path: partial(mark, one) for one in entries if one.reviewed != reviewed}
+        acts = {one.path: partial(mark, one) for one in entries if one.approved != reviewed}
         start = partial(self._entries.change, "Marking", acts)
         unseen = sum(entry.needs_person or not entry.assessment for entry in entries)
         if reviewed and unseen and entries[1:]:

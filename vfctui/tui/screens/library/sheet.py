@@ -100,7 +100,7 @@ def _cells_of(entry: Entry) -> dict[str, str]:
     cells = vars(entry.subject) | {
         "name": name,
         "quality": _quality(entry.assessment),
-        "reviewed": "yes" if entry.reviewed else "no",
+        "reviewed": "yes" if entry.approved else "again" if entry.reviewed else "no",
         "age": _number(entry.subject.age_years, 1),
     }
     if figures := entry.figures:
@@ -117,6 +117,8 @@ def _alerts(entry: Entry, keys: list[str]) -> frozenset[int]:
         "quality": entry.assessment and entry.assessment.fault,
         "length": entry.figures and entry.figures.stretch,
         "stops": entry.needs_person,
+        "reviewed": entry.reviewed and not entry.approved,
+        "name": entry.figures and any(n.code == "sidecar_unclear" for n in entry.figures.notices),
     }
     return frozenset(keys.index(key) for key, does in stands_out.items() if does)
 
@@ -147,6 +149,7 @@ def describe_entry(entry: Entry) -> str:
         which = f"the {stretch.name} {format_clock(stretch.duration_s)}, " if stretch.name else ""
         details.insert(0, f"only {which}{_span(stretch)}{',' if which else ''} is analysed")
     if figures:
+        details += [notice.removesuffix(".") for notice in figures.notices]
         details.append(f"{describe_input(figures.input)}; {describe_quality(figures.quality)}")
     subject = entry.subject
     known = ", ".join(filter(None, (subject.code, subject.condition, subject.session)))
@@ -159,7 +162,7 @@ def describe_folder(entries: Sequence[Entry], shown: Sequence[Entry] | None, sel
     files = [entry for entry in entries if entry.is_recording]
     counts = {
         "selected": selected,
-        "reviewed": sum(entry.reviewed for entry in files),
+        "reviewed": sum(entry.approved for entry in files),
         "to review": sum(entry.needs_person for entry in files),
         "to check": sum(entry.assessment is None for entry in files),
     }

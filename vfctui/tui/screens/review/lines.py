@@ -21,9 +21,11 @@ def title_line(overview: Overview, save_error: str) -> Parts:
     parts: Parts = [(shorten(document.name, _LONGEST_NAME, "end"), "bold"), " "]
     if save_error:
         parts += [("NOT SAVED", "bold reverse $error"), " "]
-    if document.sidecar.reviewed:
+    if document.approved:
         parts += [("reviewed", "$success"), " "]
-    elif overview.analysis:
+    elif document.reviewed:
+        parts += [("review again", "bold $warning"), " "]
+    if overview.analysis and not document.approved:
         parts += [(what_remains(overview.stops), "$warning" if overview.stops else "$success"), " "]
     if not document.segments:
         parts += [

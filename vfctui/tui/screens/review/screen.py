@@ -187,7 +187,7 @@ class ReviewScreen(ReviewState):
 
     @_key_action
     def action_reviewed(self) -> None:
-        reviewed = not self.document.sidecar.reviewed
+        reviewed = not self.document.approved
         message = "Marked as reviewed" if reviewed else "Marked as not reviewed"
         self.commit(self.editor.with_reviewed(reviewed), message)
 
