@@ -1,14 +1,23 @@
 """The Study screen, driven by its keys."""
 
 import os
+import threading
 from contextlib import asynccontextmanager
+from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import pytest
 
 from tests.cohorts import INFANTS, batch_rows, planted_cohort, trial, write_table
 from tests.support import write_rr
 from tests.tui.support import running
+from tests.workflow.batch_support import read_rows
+from vfctui.engine.model.notes import Subject
 from vfctui.present.z_scores import z_scores
+from vfctui.storage.sidecar import update_sidecar
+from vfctui.tui.screens.study import screen as study_screen
+from vfctui.workflow.batch import run as batch_run
 
 
 @asynccontextmanager
@@ -147,3 +156,80 @@ async def test_it_asks_whether_rows_are_of_one_person(tmp_path):
         assert "none: no row repeats a subject" in tui.text
         await tui.press("enter")
         assert "17 (column who)" in tui.text
+
+
+@pytest.fixture
+def recorded(tmp_path):
+    for group, swings_ms in (("control", (30, 34, 38)), ("patient", (15, 17, 19))):
+        for number, swing_ms in enumerate(swings_ms):
+            rr_ms = 800 + swing_ms * np.sin(1.3 * np.arange(160))
+            path = write_rr(tmp_path / f"{group[0]}{number}.txt", rr_ms)
+            subject = Subject(code=path.stem, group=group)
+            update_sidecar(path, partial(replace, subject=subject))
+    return tmp_path
+
+
+async def test_it_follows_a_batch_and_leads_from_a_correction_to_the_right_report(
+    recorded, monkeypatch
+):
+    may_end = threading.Event()
+
+    def slowly(work, jobs, *_):
+        may_end.wait(60)
+        yield from ([work(job)] for job in jobs)
+
+    monkeypatch.setattr(batch_run, "in_processes", slowly)
+    async with running(recorded) as tui:
+        await tui.press("b")
+        await tui.pilot.press("enter", "6")
+        await tui.until(lambda: "A batch is writing results.csv" in tui.text)
+        may_end.set()
+        await tui.until(lambda: "RMSSD was" in tui.text)
+        await tui.settle()
+        assert "Caution" not in tui.text
+        tui.app.workspace.open(recorded / "p1.txt")
+        await tui.settle()
+        await tui.press("right", "right", "d", "6")
+        assert "changed after the table was made: p1.txt. Press u" in tui.text
+        before = read_rows(recorded / "results.csv")
+        await tui.press("r")
+        assert "The table is out of date" in tui.text
+        await tui.press("u", "enter")
+        after = read_rows(recorded / "results.csv")
+        assert [int(a["beats"]) - int(b["beats"]) for a, b in zip(after, before, strict=True)] == [
+            *(0, 0, 0, 0, -1, 0)
+        ]
+        assert "old numbers" not in (recorded / "results-compare.html").read_text(encoding="utf-8")
+        assert "Press u" not in tui.text
+
+
+async def test_it_follows_a_table_that_another_program_writes(tmp_path, monkeypatch):
+    monkeypatch.setattr(study_screen, "_LOOK_PERIOD_S", 0.05)
+    async with study_of(tmp_path) as tui:
+        assert "There is no table" in tui.text
+        write_table(tmp_path / "t.tmp", trial(("pre",))).rename(tmp_path / "t.csv")
+        os.utime(tmp_path, (1, 1))  # a coarse clock could leave the folder's date as it was
+        await tui.until(lambda: "control 10, trained 7" in tui.text)
+        other = write_table(tmp_path / "t.tmp", trial(("pre",), (("control", 5), ("trained", 6))))
+        os.utime(other, (2, 2))
+        other.replace(tmp_path / "t.csv")
+        await tui.until(lambda: "control 5, trained 6" in tui.text)
+
+
+async def test_it_proposes_leaving_out_what_is_not_acceptable(tmp_path):
+    rows = [row | {"acceptable": row["subject"] != "c3"} for row in trial(("pre",))]
+    write_table(tmp_path / "t.csv", rows)
+    async with study_of(tmp_path, size=(80, 40)) as tui:
+        assert "not acceptable and are left out: c3. Press x" in tui.text
+        assert "control 9, trained 7" in tui.text
+        await tui.press("x")
+        assert "not acceptable but were used: c3. Without them," in tui.text
+        assert "control 10, trained 7" in tui.text
+
+
+async def test_the_scale_of_the_headline_can_be_chosen(infants):
+    async with study_of(infants) as tui:
+        assert tui.app.screen.study.to_dict()["indices"]["sdnn"]["headline"]["scale"] == "log"
+        await tui.press("c", "l", "down", "enter")
+        found = tui.app.screen.study.to_dict()["indices"]["sdnn"]["headline"]
+        assert (found["scale"], found["p"]) == ("raw", pytest.approx(0.027, abs=0.001))

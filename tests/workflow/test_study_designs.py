@@ -92,7 +92,7 @@ def test_a_mixed_design_with_two_factors_and_age_agrees_with_a_model_of_the_chan
 
 def test_paired_contrasts_and_rank_tests_agree_with_pingouin(study):
     rows, frame = with_holes(trial(STAGES))
-    result = study("conditions", rows, indices=("rmssd",))
+    result = study("conditions", rows, indices=("rmssd",), scale="raw")
     found, how = rmssd(result), {"dv": "rmssd", "within": "session", "subject": "subject"}
     for name, parametric in (("p_holm", True), ("wilcoxon_p_holm", False)):
         peer = pingouin.pairwise_tests(frame, **how, padjust="holm", parametric=parametric)
@@ -104,7 +104,7 @@ def test_paired_contrasts_and_rank_tests_agree_with_pingouin(study):
             ]
             peer["p_corr"] = multipletests(raw, method="holm")[1]
         assert [one[name] for one in found["paired_contrasts"]] == pytest.approx(list(peer.p_corr))
-    assert result.tables[2].rows[0][-1].strip() == p_text(found["paired_contrasts"][0]["p_holm"])
+    assert result.tables[4].rows[0][-1].strip() == p_text(found["paired_contrasts"][0]["p_holm"])
 
 
 @pytest.mark.parametrize("sessions", [STAGES[:2], STAGES])
@@ -153,7 +153,7 @@ def test_the_ancova_agrees_with_pingouin_and_statsmodels(study):
     test = found["tests"]["ancova"]
     assert (test["statistic"], test["p"]) == pytest.approx((peer.F[0], peer.p_unc[0]))
     assert result.to_dict()["excluded"] == {"mean_hr": "a covariate"}
-    assert "for having no age: d3" in said(result)
+    assert "because they have no age: d3" in said(result)
     model = ols("rmssd ~ group + age + mean_hr", frame).fit()
     assert found["adjusted"]["differences"][1]["ci95"] == pytest.approx(
         list(model.conf_int().loc["group[T.dm]"])
@@ -201,7 +201,7 @@ def test_an_empty_cell_costs_the_interaction_a_degree_of_freedom(study):
 
 def test_correlations_and_lines_agree_with_the_peers(study):
     rows, frame = with_holes(trial(("pre",), THREE))
-    result = study("correlate", rows, against=("age",), by="group")
+    result = study("correlate", rows, against=("age",), by="group", scale="raw")
     pairs = {(pair["x"], pair["y"]): pair for pair in result.to_dict()["pairs"]}
     assert list(pairs) == [("age", "rmssd"), ("age", "sdnn"), ("age", "mean_hr")]
     whole = pairs["age", "rmssd"]
@@ -238,13 +238,13 @@ def test_tables_adjust_over_what_they_show_and_p_holm_over_all(study, analysis, 
         | {"sdnn": row["sdnn"] + 150 * (row["group"] == "control") + 150 * (row["segment"] == "b")}
         for row in batch_rows(segments)
     ]
-    result = study(analysis, rows)
+    result = study(analysis, rows, scale="raw")
     data = result.to_dict()
     tests = {key: index[place[0]][place[1]] for key, index in data["indices"].items()}
     for keys, name in ((list(tests), "p_holm"), (data["shown"], "p_holm_shown")):
         expected = multipletests([tests[key][p] for key in keys], method="holm")[1]
         assert [tests[key][name] for key in keys] == pytest.approx(expected)
-    assert [row[-1].strip() for row in result.tables[1].rows] == list(map(p_text, expected))
+    assert [row[-1].strip() for row in result.tables[2].rows] == list(map(p_text, expected))
     assert min(expected) < min(tests[key]["p_holm"] for key in data["shown"])
 
 
@@ -310,11 +310,11 @@ def test_a_report_reads_in_order_with_names_and_units_and_no_flag(cli, tmp_path)
         body = report.read_text(encoding="utf-8").partition("<body>")[2]
         assert (status, re.findall(r"--\w+|\b[a-z]+_[a-z]+\b", body)) == (0, [])
     assert re.findall("<h2>(.*)</h2>", body) == [
-        *("Design", "Results", "Charts", "How the HRV was computed", "Statistical methods"),
-        *("Further tables", "Notices"),
+        *("Who was used", "Design", "Results", "Charts", "How the HRV was computed"),
+        *("Statistical methods", "Further tables", "Notices"),
     ]
-    (change,) = json.loads(out)["indices"]["sdnn"]["change_differences"]
+    change = json.loads(out)["indices"]["sdnn"]["headline"]
     cells = re.findall(">([^<]+)<", re.search(r"<td>SDNN \(ms\).*", body)[0])
-    assert cells[1] == "6, 6"
-    assert list(map(float, cells[5].split(" to "))) == pytest.approx(change["ci95"], rel=0.01)
+    assert cells[1] == "12"
+    assert list(map(float, cells[6].split(" to "))) == pytest.approx(change["ci95"], rel=0.01)
     assert "The preset was standard" in body

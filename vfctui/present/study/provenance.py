@@ -64,9 +64,11 @@ def _sentences(
         method = Method(settings, kind, keys, int(beats), float(longest_s), rates_hz)
         yield from _of_method(method, made.version)
     if made.changes:
-        yield f"These settings differed from the preset: {made.changes}"
+        yield f"The preset was {made.preset}, with these settings changed: {made.changes}"
     elif made.version:
-        yield "No setting differed from the preset"
+        yield f"The preset was {made.preset}, with no setting changed"
+    else:
+        yield f"The preset was {made.preset}"
 
 
 def _of_method(method: Method, version: str) -> Iterator[str]:

@@ -12,6 +12,7 @@ from vfctui.workflow.study.result import StudyResult
 from vfctui.workflow.study.rows import is_no, why_unfit
 
 _NAMED = 300  # about half a page
+_OF_QUALITY = ("not_acceptable_rows", "unchecked_rows")
 
 
 def who_was_used(result: StudyResult[Any]) -> list[str | Table]:
@@ -36,7 +37,7 @@ def who_was_used(result: StudyResult[Any]) -> list[str | Table]:
     parts += [_sentence(prose(notice)) for notice in left_out]
     if unfit := [(row, why_unfit(table, row)) for row in rows.unfit if row in used]:
         parts.append(_by_reason("Rows that were used, though not acceptable", cohort, unfit))
-    parts += [prose(notice) for notice in result.checks if notice.code == "unchecked_rows"]
+    parts += [prose(notice) for notice in result.checks if notice.code in _OF_QUALITY]
     return [*parts, *review_sentences(cohort, _NAMED, used)]
 
 

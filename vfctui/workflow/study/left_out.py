@@ -64,13 +64,12 @@ def lost_notices(lost: Mapping[str, Lost], shown: Sequence[str]) -> list[Notice]
     for key, one in lost.items():
         alike[_OUTSIDE, one.outside_domain].append(key)
         alike[_MISSING, one.missing if key in shown else ()].append(key)
-    return [
-        LeftOut(
-            *(
-                sentence.format(indices=listing(map(name, keys)), subjects=all_of(codes))
-                for name in (str, label_of)
-            ),
-        )
-        for (sentence, codes), keys in alike.items()
-        if codes
-    ]
+    return [_of_indices(*cause, keys) for cause, keys in alike.items() if cause[1]]
+
+
+def _of_indices(sentence: str, codes: Sequence[str], keys: Sequence[str]) -> Notice:
+    text, prose = (
+        sentence.format(indices=listing(map(name, keys)), subjects=all_of(codes))
+        for name in (str, label_of)
+    )
+    return LeftOut(text, prose)

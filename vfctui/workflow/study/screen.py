@@ -24,6 +24,7 @@ from vfctui.errors import AmbiguousInputError, InputError
 from vfctui.text import listing
 from vfctui.workflow.study.cohort import Cohort
 from vfctui.workflow.study.factors import factor_data, factor_names
+from vfctui.workflow.study.left_out import left_out
 from vfctui.workflow.study.result import Flagged, StudyResult
 from vfctui.workflow.study.selection import Selection, by_reason, select, too_sparse
 
@@ -120,9 +121,9 @@ def screen(cohort: Cohort, progress: Progress) -> StudyResult[Screening]:
     z = rules["pairs"].z | scores
     if not z:
         raise InputError(f"neither rule can be applied; {notices[-1]}")
-    if unscreened := np.flatnonzero(~rules["pairs"].screened & ~rules["factors"].screened).tolist():
-        lacking = listing(cohort.members[at].code for at in unscreened)
-        notices.append(Notice("missing_values", f"not screened, for lack of values: {lacking}"))
+    unscreened = ~rules["pairs"].screened & ~rules["factors"].screened
+    said = "these subjects are not screened, for lack of values: {subjects}"
+    notices += left_out(cohort, unscreened, said)
     ks = {
         key: {
             name: compare_two(column[mask], column[controls]).tests["ks"].p
@@ -130,11 +131,11 @@ def screen(cohort: Cohort, progress: Progress) -> StudyResult[Screening]:
         }
         for key, column in z.items()
     }
-    left_out = _left_out(values, controls, pair_keys, fitted)
+    each_left_out = _left_out(values, controls, pair_keys, fitted)
     data: dict[str, object] = {
         "control": control,
         "rules": {
-            name: rule.to_dict(groups) | {"controls_left_out": left_out[name]}
+            name: rule.to_dict(groups) | {"controls_left_out": each_left_out[name]}
             for name, rule in rules.items()
         },
         "indices": {key: asdict(norm) for key, norm in norms.items()},
@@ -148,7 +149,7 @@ def screen(cohort: Cohort, progress: Progress) -> StudyResult[Screening]:
     return StudyResult(
         cohort,
         selection,
-        Screening(groups, rules, ks, fitted, left_out),
+        Screening(groups, rules, ks, fitted, each_left_out),
         records,
         data,
         [*notices, *cohort.domain_notices({key: norm.transform for key, norm in norms.items()})],

@@ -22,7 +22,7 @@ from vfctui.tui.screen import BaseScreen
 from vfctui.tui.screens.study import files
 from vfctui.tui.screens.study.choices import Chooser
 from vfctui.tui.screens.study.text import proposed, study_text
-from vfctui.tui.screens.study.work import Outcome, analyse, save_first
+from vfctui.tui.screens.study.work import Outcome, analyse, has_changed, save_first
 from vfctui.tui.widgets.bars import Parts, TextLine
 from vfctui.tui.widgets.chart import Chart
 from vfctui.workflow.study.request import ANALYSES, StudyRequest
@@ -219,6 +219,18 @@ class StudyScreen(BaseScreen):
             self._follow(recordings=False)
         elif self._none_found and self._listed_ns != modified_ns(self.workspace.folder):
             files.find_tables(self.app, self._start)
+
+    def _follow(self, recordings: bool) -> None:
+        """Run the analysis again if what it rests on has changed."""
+        if (outcome := self.outcome) is None:
+            return
+
+        def looked(changed: bool) -> None:
+            if changed and outcome is self.outcome and not self.app.tasks.is_running("study"):
+                self._run(outcome.request, ask=False)
+
+        work = partial(has_changed, outcome, self.workspace.editor, recordings)
+        self.app.tasks.run("study look", "", work, looked)
 
     def _choose(self, table: Path, ask: bool = True) -> None:
         """The table that is open keeps its analysis."""
