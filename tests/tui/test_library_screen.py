@@ -12,6 +12,7 @@ from vfctui.workflow.batch import run
 from vfctui.workflow.library import assess
 from vfctui.workflow.library.listing import list_folder
 from vfctui.workflow.options import Options
+from vfctui.workflow.review.editor import mark_reviewed
 
 
 @pytest.fixture
@@ -219,7 +220,7 @@ async def test_the_next_recording_is_one_with_stops_that_is_not_reviewed(tmp_pat
         write_doubtful(tmp_path / f"{name}.txt")
     write_recording(tmp_path / "b.txt")
     (tmp_path / "bad.wav").write_bytes(b"RIFF\0\0\0\0WAVEjunk")
-    update_sidecar(tmp_path / "c.txt", lambda old: replace(old, reviewed=True))
+    mark_reviewed(tmp_path / "c.txt", Options(), True)
     async with running(tmp_path / "e.txt") as driver:
         workspace, visited = driver.app.workspace, []
         for _ in range(3):

@@ -272,7 +272,7 @@ async def test_the_library_leads_to_an_earlier_review_and_one_key_renews_it(earl
         assert "again" in driver.text
         assert "1 to review" in driver.text
         await driver.press("n")
-        assert "review again 1 left" in driver.text
+        assert "review again: 1 left" in driver.text
         await driver.press("R")
         assert "review again" not in driver.text
     assert open_document(earlier, Options()).approved

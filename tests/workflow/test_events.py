@@ -92,7 +92,7 @@ def test_a_stage_keeps_its_fields_when_it_is_stored_and_shortened(rr):
     assert cut.to_dict()["segment"] == stage | {"duration_s": pytest.approx(22.6)}
 
 
-def test_a_sidecar_of_the_first_release_is_saved_as_format_2_with_nothing_lost(tmp_path):
+def test_a_sidecar_of_the_first_release_is_saved_as_format_3_with_nothing_lost(tmp_path):
     """It has a gap, a setting, a segment, a deleted beat, and an undone "mark as reviewed"."""
     path = shutil.copytree(FIXTURES / "sidecar-1", tmp_path / "study") / "ecg.wav"
     old, editor = json.loads(sidecar_path(path).read_text()), editor_of(path)
@@ -105,7 +105,7 @@ def test_a_sidecar_of_the_first_release_is_saved_as_format_2_with_nothing_lost(t
     for choices in [new, *(one for step in new["steps"] for one in step.get("choices", []))]:
         assert choices.pop("events") == {"added": [], "removed": []}
     assert new.pop("subject").items() >= old.pop("subject").items()
-    assert new == old | {"format": 2, "marks": [], "reviewed": True, "steps_done": 4}
+    assert new == old | {"format": 3, "marks": [], "reviewed": True, "steps_done": 4}
 
 
 def test_a_format_2_sidecar_opens_whole():

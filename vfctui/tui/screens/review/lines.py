@@ -24,7 +24,7 @@ def title_line(overview: Overview, save_error: str) -> Parts:
     if document.approved:
         parts += [("reviewed", "$success"), " "]
     elif document.reviewed:
-        parts += [("review again", "bold $warning"), " "]
+        parts += [("review again:", "bold $warning"), " "]
     if overview.analysis and not document.approved:
         parts += [(what_remains(overview.stops), "$warning" if overview.stops else "$success"), " "]
     if not document.segments:
