@@ -65,7 +65,7 @@ def test_the_controls_come_last_whatever_their_letter_case(study):
     result = study("compare", "group,x Control,1 control,3 ill,5 ill,9 ,4")
     assert list(groups_of(result, "x").items()) == [("ill", (2, 7)), ("Control", (2, 2))]
     assert result.to_dict()["indices"]["x"]["effect"]["difference"] == 5
-    assert "left out for having no group: 1 subject" in said(result)
+    assert "left out, because they have no group: row 5" in said(result)
 
 
 def test_labels_that_look_alike_are_one_group(study):
@@ -155,7 +155,7 @@ def test_three_groups_get_an_anova_and_a_group_of_one_is_left_out(study):
         stats.f_oneway([1, 2], [4, 6], [8, 9]).pvalue
     )
     assert [one["first"] + one["second"] for one in found["contrasts"]] == ["ab", "ac", "bc"]
-    assert "groups left out for having one subject: d" in said(result)
+    assert "row 7 is left out, because the group d has no one else" in said(result)
 
 
 def test_matching_keeps_the_pairs_and_tests_them_as_pairs(study):
@@ -176,7 +176,7 @@ def test_conditions_do_not_depend_on_the_order_of_the_rows_and_drop_the_incomple
     peer = AnovaRM(pd.DataFrame(rows[3:]), "sdnn", "subject", ["segment"]).fit().anova_table
     effect = result.to_dict()["indices"]["sdnn"]["effects"]["segment"]
     assert (effect["f"], *effect["df"], effect["p"]) == pytest.approx(list(peer.iloc[0]))
-    assert "1 of 12 subjects lack a segment and are left out: S00" in said(result)
+    assert "left out, because they lack a row for some segment: S00" in said(result)
 
 
 def test_contrasts_come_with_a_warning_when_one_condition_varies_far_more(study):

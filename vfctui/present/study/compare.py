@@ -59,7 +59,7 @@ def show_comparison(cohort: Cohort, progress: Progress) -> StudyView:
     figures = [_figure(cohort, found, key) for key in keys]
     title = f"Comparison of {listing(others)} and {last}"
     holm = wording.holm_methods(len(shown), len(found.results))
-    methods = headline_methods(cohort, found.answers, keys)
+    methods = headline_methods(cohort, found.answers, keys, *_pairing(cohort, found))
     methods += f" {_methods(cohort, len(others) + 1, holm)}"
 
     def tables(style: Style) -> Tables:
@@ -69,6 +69,14 @@ def show_comparison(cohort: Cohort, progress: Progress) -> StudyView:
 
     said = conclusions(found.answers, keys)
     return view(result, title, tables, transforms, figures, methods, said)
+
+
+def _pairing(cohort: Cohort, found: Comparisons) -> list[str]:
+    if not cohort.request.match:
+        return []
+    if found.answers.question.levels:
+        return ["Its n counts the pairs, which were matched by sex and by age within one year."]
+    return ["The model took the subjects who were matched by sex and age as independent groups."]
 
 
 def _figure(cohort: Cohort, found: Comparisons, key: str) -> Figure:

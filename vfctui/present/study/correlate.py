@@ -57,11 +57,11 @@ def show_correlations(cohort: Cohort, progress: Progress) -> StudyView:
         return led_by(cohort, main, [], _tables(found, style), style)
 
     family = sum(math.isfinite(leading.headline(pair).p) for pair in leading.shown)
-    said = [_conclusion(result.detail, pair, family) for pair in leading.shown]
+    said = [_conclusion(cohort, result.detail, pair, family) for pair in leading.shown]
     return view(result, title, tables, found.transforms, figures, methods, said)
 
 
-def _conclusion(found: BothScales, pair: Pair, family: int) -> Conclusion:
+def _conclusion(cohort: Cohort, found: BothScales, pair: Pair, family: int) -> Conclusion:
     headline, transforms = found.leading.headline(pair), found.leading.transforms
     x, y = (name_on_scale(key, transforms[key]) for key in pair)
     said = [f"The correlation of {y} with {x} could not be tested."]
@@ -69,6 +69,8 @@ def _conclusion(found: BothScales, pair: Pair, family: int) -> Conclusion:
         size, interval = fixed(headline.estimate), r_span(headline.ci95)
         said = [f"The correlation of {y} with {x} was r = {size} (95 % interval {interval})."]
         said.append(verdict(headline, family))
+    if is_significant(headline) and len(cohort.groups) > 1:
+        said.append("The groups are taken together, so a difference between them may be the cause.")
     lost = dict.fromkeys(code for key in pair for code in found.lost[key].outside_domain)
     return Conclusion(
         pair,

@@ -10,6 +10,7 @@ from vfctui.engine.model.table import Cell, Table
 from vfctui.engine.statistics.significance import ALPHA, Outcome, holm
 from vfctui.engine.statistics.transforms import LOGARITHMS, UNCHANGED
 from vfctui.present.study.contrasts import INTERVAL, effect_name, pair_name, shortlist
+from vfctui.present.study.sentences import adjustment
 from vfctui.present.study.view import Tables
 from vfctui.present.study.wording import (
     Style,
@@ -73,7 +74,7 @@ _SCALE_METHODS = {
     "reciprocal": "These were tested as −1/(x+10): {}.",
     "raw": "These were tested untransformed: {}.",
 }
-_RAW_TABLES = "--scale raw shows the other tests, of the untransformed values."
+_RAW_TABLES = "--scale raw shows the other tests."
 
 
 def headline_tables(answers: Answers, shown: Sequence[str], style: Style) -> list[Table]:
@@ -96,9 +97,13 @@ def led_by(
     if not style.on_page:
         first, *others = leading
         return [replace(first, notes=(*first.notes, _RAW_TABLES)), *others, *described], []
-    title = "{} (secondary)" if cohort.request.transform else "{} (secondary, untransformed)"
     further = [table for part in rest for table in part if table not in described]
-    return [*leading, *described], [replace(t, title=title.format(t.title)) for t in further]
+    return [*leading, *described], secondary(cohort, further)
+
+
+def secondary(cohort: Cohort, tables: Sequence[Table]) -> list[Table]:
+    title = "{} (secondary)" if cohort.request.transform else "{} (secondary, untransformed)"
+    return [replace(table, title=title.format(table.title)) for table in tables]
 
 
 def headline_methods(cohort: Cohort, answers: Answers, shown: Sequence[str], *more: str) -> str:
@@ -117,6 +122,8 @@ def headline_methods(cohort: Cohort, answers: Answers, shown: Sequence[str], *mo
         said.append("The contrasts of each index were adjusted by Holm's method.")
     if LOGARITHMS.keys() & transforms.values():
         said.append("Effects on a logarithm are given as ratios of geometric means.")
+    if any(answers.indices[key].lost.outside_domain for key in shown):
+        said.append("A subject whose value could not be transformed was left out of that test.")
     return " ".join([*said, *more, closing_methods(cohort, len(shown))])
 
 
@@ -128,7 +135,7 @@ def scale_methods(transforms: Mapping[str, str]) -> str:
     if len(by_scale["raw"]) == len(transforms):
         return "The primary test used the untransformed values."
     lists = (_SCALE_METHODS[scale].format(all_of(its)) for scale, its in by_scale.items() if its)
-    lead = "The scale of each index's primary test was fixed in advance, not by its normality."
+    lead = "The kind of index set the scale of its primary test, with no test of normality."
     return " ".join([lead, *lists])
 
 
@@ -197,7 +204,7 @@ def _title(question: Question) -> str:
 
 def _adjustment_notes(question: Question) -> Iterator[str]:
     if question.adjusted_for:
-        yield f"It is adjusted for {listing(map(label_of, question.adjusted_for))}."
+        yield adjustment(question)
     yield from (f"The values are averaged over {other}." for other in list(question.levels)[1:])
 
 
@@ -215,14 +222,17 @@ def _effect_table(question: Question, found: Mapping[str, Answer], style: Style)
         )
         p_values = (p_text(test.p), p_text(test.p_holm_shown))
         rows.append((style.index(key), one.n, *means, *size, *p_values))
-    first, second = names
+    factor = next(iter(question.predictors.factors if question.groups else question.levels))
+    first, second = (level_name(factor, name) for name in names)
     notes = [f"The effect is {first} against {second}."]
     if question.groups and question.levels:
         start, end = (level_name(next(iter(question.levels)), n) for n in question.conditions)
         notes = [f"The effect is the change from {start} to {end} in {first} against {second}."]
-        notes += ["Each group's column has its change, on the same scale."] if beside else []
+        notes += (
+            ["Each group's column has its change, as a ratio or a difference."] if beside else []
+        )
     elif beside:
-        notes.append("Their columns have the means on the same scale.")
+        notes.append("Their columns have the means that are compared.")
     notes += [*_adjustment_notes(question), *_kind_notes(found), holm_note(len(found), "p")]
     columns = ("index", "n", *beside, "effect", "size", INTERVAL, "p", "Holm")
     return Table(_title(question), columns, tuple(rows), (" ".join(notes),))

@@ -18,7 +18,7 @@ from vfctui.present.study.headline import (
     effect_kind,
     headline_methods,
     headline_tables,
-    led_by,
+    secondary,
 )
 from vfctui.present.study.sentences import conclusions
 from vfctui.present.study.view import Conclusion, StudyView, Tables, view
@@ -52,9 +52,10 @@ def show_repeatability(cohort: Cohort, progress: Progress) -> StudyView:
             rows = tuple((style.index(key), *_icc_cells(found.overall[key])) for key in shown)
             further.append(Table(f"ICC over all {len(levels)} sessions", _ICC_COLUMNS, rows))
         leading = headline_tables(found.answers, keys, style)
-        if cohort.request.scale != "raw":
-            leading.append(_scaled_table(found, keys, names, style))
-        return led_by(cohort, leading, further[:1], (main, further), style)
+        if cohort.request.scale == "raw":
+            return [*leading, *main], further
+        leading.append(_scaled_table(found, keys, names, style))
+        return leading, secondary(cohort, [*main, *further])
 
     figures = [_figure(found, key, names) for key in keys if key in found.on_scale]
     title = f"Repeatability: {' and '.join(names)}"
@@ -66,6 +67,7 @@ def show_repeatability(cohort: Cohort, progress: Progress) -> StudyView:
 def _with_icc(conclusion: Conclusion, found: Repeatability) -> Conclusion:
     """The test is of the sessions' means, which can agree while no subject does."""
     (key,) = conclusion.key
+    conclusion = replace(conclusion, about=f"the change of {conclusion.about} between the sessions")
     if key not in found.on_scale:
         return conclusion
     icc = found.on_scale[key].icc

@@ -25,8 +25,8 @@ _CONTRAST = {
 _CHANGES = "From {start} to {end}, {index} changed by {one} in {first} and by {other} in {second}."
 # By whether it is a ratio.
 _BETWEEN_CHANGES = {
-    True: "From {start} to {end}, {index} was multiplied by a factor {size} times as large in "
-    "{first} as in {second} (95 % interval {low} to {high}).",
+    True: "From {start} to {end}, the ratio of the change of {index} in {first} to that in "
+    "{second} was {size} (95 % interval {low} to {high}).",
     False: "From {start} to {end}, the change of {index} in {first} minus that in {second} was "
     "{size} (95 % interval {low} to {high}).",
 }
@@ -70,9 +70,13 @@ def verdict(headline: Headline, family: int) -> str:
     return f"This is not conclusive, and could be chance ({p})."
 
 
+def adjustment(question: Question) -> str:
+    return f"The result is adjusted for {listing(map(label_of, question.adjusted_for))}."
+
+
 def outside_domain(codes: Sequence[str]) -> list[str]:
     """Those with the lowest values are lost, so the result must not be read without this."""
-    said = f"It leaves out {listing(codes)}, for a value that cannot be transformed."
+    said = f"The result leaves out {listing(codes)}, because a value cannot be transformed."
     return [said] if codes else []
 
 
@@ -95,7 +99,7 @@ def _conclusion(question: Question, key: str, found: Answer, family: int) -> Con
         clearest = sorted(clear, key=lambda one: one.p)[:_MOST_CONTRASTS]
         said += [_contrast(question, key, found, one) for one in clear if one in clearest]
     if question.adjusted_for and math.isfinite(headline.p):
-        said.append(f"It is adjusted for {listing(map(label_of, question.adjusted_for))}.")
+        said.append(adjustment(question))
     return Conclusion(
         (key,),
         label_of(key),
@@ -158,7 +162,7 @@ def _departure(value: float, logged: bool) -> float:
 
 
 def _amount(value: float, unit: str, signed: bool = False) -> str:
-    number = format_number(value, 3)
+    number = format_number(float(f"{value:.3g}"), 3)
     if unit == "%" and math.isfinite(value):
         # Whole percentages, unless that would show as none or as all.
         number = f"{value:.0f}" if 1 <= abs(value) <= 99 else format_number(value, 2)

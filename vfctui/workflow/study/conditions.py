@@ -184,9 +184,9 @@ def _index_data(found: Conditions, key: str) -> dict[str, object]:
 
 def _headline_record(found: Conditions, key: str) -> dict[str, object]:
     """Its own columns leave those of the other kinds of row as they are."""
-    one, name = found.answers.indices[key], found.answers.question.effect
+    one = found.answers.indices[key]
     common = {"index": key, "unit": found.measures[key].unit, "transform": one.transform}
-    return {**common, "n": one.n, "kind": "headline", "name": name, "headline": one.headline}
+    return {**common, "n": one.n, "kind": "headline", "headline": one.headline}
 
 
 def _records(key: str, data: Mapping[str, Any]) -> Iterator[dict[str, object]]:
