@@ -189,6 +189,12 @@ def test_a_heading_in_the_middle_of_its_columns_is_not_guessed_at(sheet):
         load_table(sheet(rows))
 
 
+def test_a_subject_is_not_taken_for_the_headings_when_those_are_unclear(sheet):
+    rows = [[*row[:2], *row[3:]] for row in (UPPER, LOWER, *BY_POSTURE)]
+    with pytest.raises(InputError, match="each heading above line 3"):
+        load_table(sheet(rows))
+
+
 @pytest.mark.parametrize("key", ["lf", "value"])
 def test_groups_side_by_side_are_different_people(sheet, key):
     rows = [[v for g in range(3) for v in (f"S{g}{n}", LF[g, n, 0], HF[g, n, 0])] for n in range(4)]

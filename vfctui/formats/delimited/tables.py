@@ -65,6 +65,11 @@ def read_table(path: str | Path, in_blocks: bool = False) -> TextTable:
         rows = _with_one_heading_row(_split(text))
         at = _heading_row([row for _, row in rows[:_SAMPLED_ROWS]])
         columns, body = rows[at][1], rows[at + 1 :]
+        if at and _is_data_under(rows[at - 1][1], columns):
+            raise InputError(
+                f"it is not clear which column each heading above line {rows[at][0]} belongs to. "
+                "Write one row of headings, with a name for each column"
+            )
         width = max(i + 1 for i, name in enumerate(columns) if name)
         check_channels(width)
         if body and _is_units_row(body[0][1], body[1:]):
@@ -174,6 +179,12 @@ def _heading_row(rows: Sequence[list[str]]) -> int:
         # Of two rows of headings, one of groups repeats itself; a row of "absent" marks does too.
         return max(worded, key=lambda i: (len(set(rows[i]) - {""}), i if len(numeric) > 1 else -i))
     return next(iter(candidates), 0)
+
+
+def _is_data_under(above: list[str], row: list[str]) -> bool:
+    """Whether the row has several numbers, each with a word above it."""
+    over = [cell_at(above, at) for at, cell in enumerate(row) if is_number(cell)]
+    return len(over) > 1 and all(cell and not is_number(cell) for cell in over)
 
 
 def _is_unit(cell: str) -> bool:
