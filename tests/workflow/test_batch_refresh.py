@@ -16,6 +16,7 @@ from vfctui.workflow import row_stamp
 from vfctui.workflow.batch import run
 from vfctui.workflow.batch.journal import is_being_written, open_journal
 from vfctui.workflow.batch.stale import Origin
+from vfctui.workflow.row_options import may_follow
 from vfctui.workflow.row_settings import parse_settings, settings_text
 
 OUT = Path("out.csv")
@@ -223,3 +224,11 @@ def test_a_running_batch_is_seen_and_no_refresh_joins_it(cli):
         assert is_being_written(OUT)
         assert "another batch" in cli("batch", "--refresh", OUT)[2]
     assert not is_being_written(OUT)
+
+
+def test_only_a_table_that_was_written_here_may_name_another_computer(cli):
+    cli("batch", "study", "-o", OUT)
+    share = Path("//server/share/a.txt")
+    assert may_follow(share, OUT)
+    rewrite(lambda row: row)
+    assert (may_follow(share, OUT), may_follow(A.absolute(), OUT)) == (False, True)

@@ -4,10 +4,12 @@
 """
 
 import os
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from vfctui.engine.settings import OPTIONS, Overrides, check, shapes_results
+from vfctui.errors import InputError
 from vfctui.storage.folders import named_files
+from vfctui.storage.output import origin_of
 from vfctui.workflow.options import Options
 from vfctui.workflow.row_settings import assignments_text, parse_settings
 
@@ -24,14 +26,26 @@ def asked_text(options: Options, table: Path | None) -> str:
     return assignments_text(values)
 
 
+def protocol_in(text: str) -> str:
+    return str(parse_settings(text).get(_PROTOCOL, ""))
+
+
 def asked_options(text: str, table: Path) -> Options:
     values = parse_settings(text)
     protocol = str(values.pop(_PROTOCOL, "")) or None
     if protocol and protocol not in named_files("protocols"):
         protocol = str(table.parent / protocol)
+        if not may_follow(Path(protocol), table):
+            raise InputError(f"{protocol}: the table names a protocol on another computer")
     keys = [key for key in values if key.startswith(_CONFIG)]
     configured = {key.removeprefix(_CONFIG): values.pop(key) for key in keys}
     return Options(table, values, protocol, remembered=configured)
+
+
+def may_follow(path: Path, table: Path) -> bool:
+    """Windows signs in to any computer that a path names, so a stranger's table must name none."""
+    share, own = (PureWindowsPath(one).drive.casefold() for one in (path, table.absolute()))
+    return not share.startswith("\\") or share == own or origin_of(table) is not None
 
 
 def relative_path(file: str, table: Path | None, known: str) -> str:

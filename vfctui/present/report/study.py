@@ -11,10 +11,11 @@ def write_study_report(study: StudyView, output: Output) -> list[Notice]:
     content = study.page or Page(study.tables)
     cautions = (tag("p", caution(prose(one)), kind="warning") for one in study.cautions)
     who = (tag("p", part) if isinstance(part, str) else table(part) for part in content.who)
+    unclear = bullets(one.sentence for one in study.beyond_lead)
     body = [
         section("Who was used", *who),
         section("Design", *([facts(content.design)] if content.design else [])),
-        section("Results", *cautions, *bullets(study.lead), *map(table, content.main)),
+        section("Results", *cautions, *bullets(study.lead), *map(table, content.main), *unclear),
         section("Charts", *charts(study.figures, 2)),
         section("How the HRV was computed", *_paragraph(content.hrv_methods)),
         section("Statistical methods", *_paragraph(study.methods)),

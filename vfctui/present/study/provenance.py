@@ -15,7 +15,7 @@ from vfctui.engine.settings import Settings
 from vfctui.engine.statistics.sample import present
 from vfctui.present.method_sentences import ACROSS_GAPS, DFA_KEYS, Method, filling, paragraph
 from vfctui.text import listing, plural
-from vfctui.workflow.row_options import asked_options
+from vfctui.workflow.row_options import protocol_in
 from vfctui.workflow.study.cohort import Cohort
 from vfctui.workflow.study.making import Making, is_from_batch, makings
 from vfctui.workflow.study.rows import is_no
@@ -104,8 +104,8 @@ def _stretches(cohort: Cohort) -> Iterator[str]:
     table, used = cohort.table, cohort.rows.used
     files, unfit = len(cohort.used_levels("file")), cohort.rows.not_acceptable
     if "asked" in table.provenance:
-        asked = (asked_options(text, table.path) for text in cohort.used_levels("asked"))
-        if names := dict.fromkeys(Path(one.protocol).stem for one in asked if one.protocol):
+        protocols = filter(None, map(protocol_in, cohort.used_levels("asked")))
+        if names := dict.fromkeys(Path(protocol).stem for protocol in protocols):
             yield f"The recordings were cut into the segments of the protocol {listing(names)}"
     yield (
         f"The stretches analysed, from {plural(files, 'recording')}, lasted"

@@ -24,7 +24,6 @@ from vfctui.workflow.study.cohort import Cohort, gather
 from vfctui.workflow.study.columns import label_of
 from vfctui.workflow.study.freshness import Freshness, check_freshness
 from vfctui.workflow.study.making import mixed_notices
-from vfctui.workflow.study.people import MAX_LEVELS
 from vfctui.workflow.study.request import ANALYSES, StudyRequest
 from vfctui.workflow.study.selection import Selection
 from vfctui.workflow.study.table import StudyTable, load_table
@@ -83,10 +82,7 @@ def _design(cohort: Cohort, selection: Selection) -> list[tuple[str, str]]:
     question = ANALYSES[request.analysis]
     if request.analysis == "conditions" and design.between:
         question = "whether the groups change differently between conditions"
-    subjects = f"{len(cohort.members):,}"
-    if cohort.groups:
-        subjects += f": {_group_sizes(cohort, MAX_LEVELS)}"
-    facts = [("Question", question[0].upper() + question[1:]), ("Subjects", subjects)]
+    facts = [("Question", question[0].upper() + question[1:])]
     facts += [
         (f"Divided by {name}", listing(cohort.used_levels(name))) for name in design.between[1:]
     ]
@@ -104,9 +100,9 @@ def _design(cohort: Cohort, selection: Selection) -> list[tuple[str, str]]:
     ]
 
 
-def _group_sizes(cohort: Cohort, most: int) -> str:
+def _group_sizes(cohort: Cohort) -> str:
     sizes = Counter(member.group for member in cohort.members)
-    return listing((f"{group} {sizes[group]:,}" for group in cohort.groups), most)
+    return listing((f"{group} {sizes[group]:,}" for group in cohort.groups), _NAMED)
 
 
 def _input_table(cohort: Cohort, selection: Selection) -> Table:
@@ -118,7 +114,7 @@ def _input_table(cohort: Cohort, selection: Selection) -> Table:
     source = f"column {subject}" if subject else "one a row"
     facts = [("rows", used), ("subjects", f"{len(cohort.members):,} ({source})")]
     if design.group:
-        facts.append(("groups", f"{_group_sizes(cohort, 4)} (column {design.group})"))
+        facts.append(("groups", f"{_group_sizes(cohort)} (column {design.group})"))
     others = {"sessions": design.session, "segments": design.segment}
     for name, column in [*(("within", column) for column in design.within), *others.items()]:
         levels = cohort.levels.get(column or "") or cohort.used_levels(column)

@@ -72,12 +72,17 @@ class StudyView:
     @property
     def lead(self) -> list[str]:
         """The result in sentences: all that is significant, and the rest if they are few."""
-        rest = [one for one in self.conclusions if not one.significant]
-        if len(rest) <= _MOST_UNCLEAR:
+        if not (rest := self.beyond_lead):
             ordered = sorted(self.conclusions, key=lambda one: not one.significant)
             return [one.sentence for one in ordered]
         found = [one.sentence for one in self.conclusions if one.significant]
         return [*found, _UNCLEAR.format(tests=listing(one.about for one in rest))]
+
+    @property
+    def beyond_lead(self) -> list[Conclusion]:
+        """Those that are not significant, if they are too many to lead with."""
+        rest = [one for one in self.conclusions if not one.significant]
+        return rest if len(rest) > _MOST_UNCLEAR else []
 
     def to_dict(self) -> dict[str, Any]:
         return self.result.to_dict(self.methods)

@@ -20,8 +20,7 @@ def who_was_used(result: StudyResult[Any]) -> list[str | Table]:
     cohort = result.cohort
     table, rows = cohort.table, cohort.rows
     left_out = [notice for notice in result.notices if isinstance(notice, LeftOut)]
-    gone = {at for notice in left_out for at in notice.members}
-    members = [member for at, member in enumerate(cohort.members) if at not in gone]
+    members = result.members
     groups = _collected((member.group or "all", member.code) for member in members)
     used = {row for member in members for row in member.rows}
     parts: list[str | Table] = [

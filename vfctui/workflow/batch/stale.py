@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from vfctui.errors import VfctuiError
-from vfctui.workflow.row_options import asked_options
+from vfctui.workflow.row_options import asked_options, may_follow
 from vfctui.workflow.row_stamp import Stamp, protocol_digest, recording_digest
 from vfctui.workflow.stamps import sidecar_of
 
@@ -36,6 +36,7 @@ class Origin:
         places = [folder / self.relative_path] if self.relative_path else []
         for name in dict.fromkeys([given, Path(self.file.replace("\\", "/"))]):
             places += [folder / name, name, folder.absolute().parent / name]
+        places = [place for place in places if may_follow(place, table)]
         # os.path.isfile, unlike Path.is_file, takes a name that is too long for an answer of no.
         return next(filter(os.path.isfile, places), None)
 
@@ -47,7 +48,7 @@ class Origin:
             return "not found"
         if recording_digest(path) != stamp.recording:
             return "stale"
-        with suppress(VfctuiError):  # a protocol file that is gone has not changed
+        with suppress(VfctuiError):  # a protocol file that is out of reach has not changed
             if protocol_digest(asked_options(self.asked, table).protocol) != stamp.protocol:
                 return "stale"
         return "current"

@@ -12,7 +12,8 @@ from vfctui.engine.model.table import Cell, Table
 from vfctui.engine.statistics.contrasts import Difference, RankDifference
 from vfctui.engine.statistics.tukey import Contrast
 from vfctui.workflow.study.averaging import averaging_notices
-from vfctui.workflow.study.cohort import Cohort
+from vfctui.workflow.study.cohort import Cohort, Member
+from vfctui.workflow.study.remarks import LeftOut
 from vfctui.workflow.study.selection import Selection
 
 SCHEMA = 1
@@ -48,6 +49,12 @@ class StudyResult(Generic[T]):
         averaging = averaging_notices(self.cohort, self.selection.shown)
         of_input = (*self.checks, *averaging, *self.cohort.notices)
         return (*of_input, *self.selection.notices, *self.own_notices)
+
+    @property
+    def members(self) -> list[Member]:
+        """The subjects that the analysis used."""
+        gone = {at for one in self.notices if isinstance(one, LeftOut) for at in one.members}
+        return [member for at, member in enumerate(self.cohort.members) if at not in gone]
 
     @property
     def flat(self) -> Table:

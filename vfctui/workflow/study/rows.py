@@ -8,7 +8,7 @@ from functools import partial
 from vfctui.engine.model.notices import Notice
 from vfctui.errors import AmbiguousInputError, InputError, UsageError
 from vfctui.formats.headings import squeeze
-from vfctui.text import listing, shorten
+from vfctui.text import listing
 from vfctui.workflow.study.columns import same_label
 from vfctui.workflow.study.design import Design
 from vfctui.workflow.study.request import StudyRequest
@@ -61,7 +61,9 @@ def why_unfit(table: StudyTable, row: int) -> str:
     warnings = table.text["warnings"][row] if "warnings" in table.text else ""
     if not warnings:
         return "The table marks it as not acceptable."
-    return f"{warnings[0].upper()}{shorten(warnings[1:], _LONGEST_REASON).rstrip('.')}."
+    if len(warnings) > _LONGEST_REASON:
+        warnings = warnings[:_LONGEST_REASON].rpartition("; ")[0] or warnings
+    return f"{warnings[0].upper()}{warnings[1:].rstrip('.')}."
 
 
 def choose_rows(table: StudyTable, design: Design, request: StudyRequest) -> Rows:
