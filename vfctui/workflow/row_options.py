@@ -44,7 +44,7 @@ def asked_options(text: str, table: Path) -> Options:
 
 def may_follow(path: Path, table: Path) -> bool:
     """Windows signs in to any computer that a path names, so a stranger's table must name none."""
-    share, own = (PureWindowsPath(one).drive.casefold() for one in (path, table.absolute()))
+    share, own = (PureWindowsPath(str(one)).drive.casefold() for one in (path, table.absolute()))
     return not share.startswith("\\") or share == own or origin_of(table) is not None
 
 
