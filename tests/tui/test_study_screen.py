@@ -36,7 +36,8 @@ def infants(tmp_path):
 async def test_it_opens_on_the_folders_table_and_shows_the_published_comparison(infants):
     async with study_of(infants) as tui:
         assert "CH 34, control 29 (column group)" in tui.text
-        (sdnn,) = (line for line in tui.text.splitlines() if line.startswith("sdnn"))
+        await tui.press("c", "l", "down", "enter")
+        sdnn = next(line for line in tui.text.splitlines() if line.startswith("sdnn"))
         assert "0.027" in sdnn
         await tui.press("end")
         assert "68 rows of the same subjects are averaged" in tui.text
@@ -75,7 +76,7 @@ async def test_it_asks_for_the_column_and_the_segment_that_it_cannot_guess(tmp_p
         assert "patient 6, control 6 (column diet)" in tui.text
         assert "[bold]standing (column segment)" in tui.text
         await tui.press("a", "2")
-        assert "Change from supine to [bold]standing, by group" in tui.text
+        assert "supine, [bold]standing (column segment)" in tui.text
 
 
 async def test_indices_rows_and_methods_can_be_chosen(infants):
@@ -139,7 +140,7 @@ async def test_it_proposes_the_analysis_that_fits_and_warns_beside_another(tmp_p
     write_table(tmp_path / "trial.csv", trial())
     async with study_of(tmp_path) as tui:
         assert "Proposed: conditions by group, for 2 groups" in tui.text
-        assert "Change from pre to post, by group" in tui.text
+        assert "From pre to post, RMSSD changed by" in tui.text
         await tui.press("a", "1")
         assert "Caution: each subject's rows are averaged over session" in tui.text
         await tui.press("c", "o", "space", "enter", "c", "b", "end", "up", "enter")
@@ -161,9 +162,10 @@ async def test_it_asks_whether_rows_are_of_one_person(tmp_path):
 @pytest.fixture
 def recorded(tmp_path):
     for group, swings_ms in (("control", (30, 34, 38)), ("patient", (15, 17, 19))):
+        (tmp_path / group).mkdir()
         for number, swing_ms in enumerate(swings_ms):
             rr_ms = 800 + swing_ms * np.sin(1.3 * np.arange(160))
-            path = write_rr(tmp_path / f"{group[0]}{number}.txt", rr_ms)
+            path = write_rr(tmp_path / group / f"{group[0]}{number}.txt", rr_ms)
             subject = Subject(code=path.stem, group=group)
             update_sidecar(path, partial(replace, subject=subject))
     return tmp_path
@@ -187,7 +189,8 @@ async def test_it_follows_a_batch_and_leads_from_a_correction_to_the_right_repor
         await tui.until(lambda: "RMSSD was" in tui.text)
         await tui.settle()
         assert "Caution" not in tui.text
-        tui.app.workspace.open(recorded / "p1.txt")
+        tui.app.workspace.folder = recorded / "patient"
+        tui.app.workspace.open(recorded / "patient" / "p1.txt")
         await tui.settle()
         await tui.press("right", "right", "d", "6")
         assert "changed after the table was made: p1.txt. Press u" in tui.text

@@ -15,7 +15,7 @@ from vfctui.engine.model.arrays import Floats
 from vfctui.engine.model.notices import Notice, Notices
 from vfctui.errors import InputError, about_file
 from vfctui.formats.cells import is_comment, is_missing, is_number, parse_number, thousands_mark
-from vfctui.formats.csv_writer import FORMULA_STARTS
+from vfctui.formats.csv_writer import plain_cell
 from vfctui.formats.delimited.merged import join_headings, spread_labels, title_rows
 from vfctui.formats.delimited.names import is_unit
 from vfctui.formats.delimited.scan import stray_notice
@@ -112,7 +112,7 @@ def _parse(text: str, separator: str) -> list[_Numbered]:
             spanned = sum(cell.count("\n") for cell in cells)
             if spanned > 1 and line >= len(lines) - 1 and text.count('"') % 2:
                 raise csv.Error
-            row = [_plain(cell) for cell in cells]
+            row = [plain_cell(cell) for cell in cells]
             if any(row) and not re.fullmatch(r"sep=.", first.strip('" ')):
                 (remarks if _is_remark(first, row) else rows).append((line, row))
     except csv.Error:
@@ -132,13 +132,6 @@ def _commented_heading(remarks: list[_Numbered], rows: list[_Numbered]) -> list[
         return []
     line, (first, *rest) = above[-1]
     return [(line, [first.lstrip("#% "), *rest])]
-
-
-def _plain(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
-    text = cell.strip()
-    bare = text.removeprefix("'").lstrip()
-    return bare if bare.startswith(FORMULA_STARTS) else text
 
 
 def _filled(row: Sequence[str]) -> int:

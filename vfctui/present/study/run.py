@@ -17,7 +17,7 @@ from vfctui.present.study.repeatability import show_repeatability
 from vfctui.present.study.screen import show_screening
 from vfctui.present.study.unfit import unfit_notices
 from vfctui.present.study.view import StudyView
-from vfctui.present.study.who import review_sentences, who_was_used
+from vfctui.present.study.who import who_was_used
 from vfctui.text import listing, plural
 from vfctui.version import __version__
 from vfctui.workflow.study.cohort import Cohort, gather
@@ -25,10 +25,11 @@ from vfctui.workflow.study.columns import label_of
 from vfctui.workflow.study.freshness import Freshness, check_freshness
 from vfctui.workflow.study.making import mixed_notices
 from vfctui.workflow.study.request import ANALYSES, StudyRequest
+from vfctui.workflow.study.rows import is_no
 from vfctui.workflow.study.selection import Selection
 from vfctui.workflow.study.table import StudyTable, load_table
 
-_NAMED = 4  # on a terminal; the report names them all
+_NAMED = 4
 _ANALYSES: dict[str, Callable[[Cohort, Progress], StudyView]] = {
     "compare": show_comparison,
     "conditions": show_conditions,
@@ -124,8 +125,11 @@ def _input_table(cohort: Cohort, selection: Selection) -> Table:
         ("also by", f"{listing(cohort.used_levels(n), 4)} (column {n})") for n in design.between[1:]
     ]
     facts += [("covariates", listing(design.covariates))] if design.covariates else []
+    if "reviewed" in cohort.table.provenance:
+        marks = [cohort.table.text["reviewed"][row] for row in rows.used]
+        seen = sum(bool(mark) and not is_no(mark) for mark in marks)
+        facts += [("reviewed", f"{seen:,} of {len(marks):,}")] if any(marks) else []
     notes = [f"Rows left out: {rows.account}."] if rows.left_out else []
-    notes += review_sentences(cohort, _NAMED)
     if selection.shown != selection.keys:
         notes.append(
             f"{len(selection.shown)} of {len(selection.keys)} indices are shown. CSV and JSON hold"

@@ -10,6 +10,7 @@ from vfctui.workflow.study.cohort import Cohort
 from vfctui.workflow.study.remarks import LeftOut, prose
 from vfctui.workflow.study.result import StudyResult
 from vfctui.workflow.study.rows import is_no, why_unfit
+from vfctui.workflow.study.table import StudyTable
 
 _NAMED = 300  # about half a page
 _OF_QUALITY = ("not_acceptable_rows", "unchecked_rows")
@@ -37,12 +38,11 @@ def who_was_used(result: StudyResult[Any]) -> list[str | Table]:
     if unfit := [(row, why_unfit(table, row)) for row in rows.unfit if row in used]:
         parts.append(_by_reason("Rows that were used, though not acceptable", cohort, unfit))
     parts += [prose(notice) for notice in result.checks if notice.code in _OF_QUALITY]
-    return [*parts, *review_sentences(cohort, _NAMED, used)]
+    return [*parts, *_reviews(cohort.table, sorted(used))]
 
 
-def review_sentences(cohort: Cohort, most: int, used: Iterable[int] | None = None) -> Iterator[str]:
+def _reviews(table: StudyTable, rows: list[int]) -> Iterator[str]:
     """Nothing if the table does not say which recordings were reviewed."""
-    table, rows = cohort.table, sorted(cohort.rows.used if used is None else used)
     if not {"reviewed", "stops_left"} <= table.provenance:
         return
     files, reviewed, stops = table.file_names, table.text["reviewed"], table.text["stops_left"]
@@ -50,12 +50,12 @@ def review_sentences(cohort: Cohort, most: int, used: Iterable[int] | None = Non
     if unseen := dict.fromkeys(files[row] for row in rows if is_no(reviewed[row])):
         yield (
             f"No one has marked these recordings as reviewed ({len(unseen):,} of {count:,}):"
-            f" {listing(unseen, most)}."
+            f" {listing(unseen, _NAMED)}."
         )
     elif all(reviewed[row] for row in rows):
         yield "Every recording that was used is marked as reviewed."
     if open_ := dict.fromkeys(files[row] for row in rows if stops[row] not in ("", "0")):
-        yield f"These recordings still have beats to check in Review: {listing(open_, most)}."
+        yield f"These recordings still have beats to check in Review: {listing(open_, _NAMED)}."
 
 
 def _short(cohort: Cohort, codes: Iterable[str]) -> str:

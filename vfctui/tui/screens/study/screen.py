@@ -91,8 +91,7 @@ class StudyScreen(BaseScreen):
             return  # show_workspace comes next, and takes it
         if self.outcome is None or moved:
             files.find_tables(self.app, self._start)
-        else:
-            self._follow(recordings=True)
+        self._follow(recordings=True)  # a folder of recordings may have no table of its own
 
     def show_workspace(self) -> None:
         opened, self.workspace.table = self.workspace.table, None
@@ -242,7 +241,7 @@ class StudyScreen(BaseScreen):
     def _start(self, tables: list[Path]) -> None:
         self._none_found, self._listed_ns = not tables, modified_ns(self.workspace.folder)
         if tables:
-            self._open(tables[0], ask=False)
+            self._choose(tables[0], ask=False)
         self._show()
 
     def _open(self, table: Path, ask: bool = True) -> None:
