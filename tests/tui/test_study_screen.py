@@ -77,6 +77,7 @@ async def test_it_asks_for_the_column_and_the_segment_that_it_cannot_guess(tmp_p
         assert "[bold]standing (column segment)" in tui.text
         await tui.press("a", "2")
         assert "supine, [bold]standing (column segment)" in tui.text
+        assert tui.app.screen.study.tables[1].title.endswith("diet × segment")
 
 
 async def test_indices_rows_and_methods_can_be_chosen(infants):

@@ -250,6 +250,17 @@ def test_groups_that_both_halve_from_different_levels_do_not_change_differently(
     assert study("conditions", rows, by="group", scale="raw").conclusions[0].significant
 
 
+def test_groups_that_fall_differently_towards_a_floor_come_with_a_warning(study):
+    rows = [
+        {"subject": f"{group}{n}", "group": group, "session": session, "pnn50": value}
+        for group, level in (("ill", 2), ("control", 30))
+        for n in range(5)
+        for session, value in (("pre", level + n), ("post", 0))
+    ]
+    (one,) = study("conditions", rows, by="group").conclusions
+    assert (one.significant, "starts near zero" in one.sentence) == (True, True)
+
+
 def test_one_subject_with_two_large_powers_does_not_make_a_correlation(study):
     lf, hf = (
         [30, 300, 50, 500, 20, 200, 40, 400, 2500],

@@ -44,6 +44,8 @@ _OVERALL = {
     (True, True, False): "It is not clear whether {index} changes differently in the groups ({p}).",
 }
 _UNTESTED = "{index} could not be tested, because it has too few values or too little variation."
+# pNN50 and its like stop at zero, and no ratio takes that floor away.
+_FLOOR = "Check the chart: a group that starts near zero cannot fall as far as another."
 _MOST_CONTRASTS = 3
 
 
@@ -98,6 +100,8 @@ def _conclusion(question: Question, key: str, found: Answer, family: int) -> Con
         clear = [one for one in found.contrasts if significant and one.p_holm < ALPHA]
         clearest = sorted(clear, key=lambda one: one.p)[:_MOST_CONTRASTS]
         said += [_contrast(question, key, found, one) for one in clear if one in clearest]
+    if significant and question.groups and question.levels and found.transform == "sqrt":
+        said.append(_FLOOR)
     if question.adjusted_for and math.isfinite(headline.p):
         said.append(adjustment(question))
     return Conclusion(
