@@ -15,9 +15,7 @@ from vfctui.version import __version__
 from vfctui.workflow.analysis import Analysis
 from vfctui.workflow.definitions import outdated_norms, release_of, settings_of, version_of
 from vfctui.workflow.row_settings import assignments_text, changed_settings, is_method
-
-# SDNN and the low-frequency powers grow with the length of a recording (Task Force 1996).
-_LENGTH_RATIO = 1.25
+from vfctui.workflow.segments import LENGTH_RATIO
 
 
 def z_notes(analysis: Analysis) -> tuple[str, ...]:
@@ -45,7 +43,7 @@ def z_notes(analysis: Analysis) -> tuple[str, ...]:
     if reference.segment and segment.name and reference.segment.lower() != segment.name.lower():
         notes.append(f"The controls' segment is {reference.segment}, and this is {segment.name}.")
     lengths_s = (reference.duration_s or segment.duration_s, segment.duration_s)
-    if max(lengths_s) > _LENGTH_RATIO * min(lengths_s):
+    if max(lengths_s) > LENGTH_RATIO * min(lengths_s):
         theirs, ours = map(format_clock, lengths_s)
         notes.append(f"The controls' recordings last {theirs}, and this one {ours}.")
     return tuple(notes)

@@ -29,6 +29,8 @@ from vfctui.text import (
 from vfctui.workflow.document import Document
 
 STANDARD_S = 300.0  # the Task Force's short-term recording
+# Stretches further apart do not compare: SDNN and the slow bands grow with the length.
+LENGTH_RATIO = 1.25
 MIN_WINDOW_S = 10.0
 MAX_WINDOWS = 100_000
 HOURLY = (HOUR_S, math.inf)  # as a window and a step: no fixed step, but the hours of the clock

@@ -12,6 +12,7 @@ from vfctui.engine.settings import OPTIONS, Settings, resolve, shapes_results
 from vfctui.errors import UsageError
 from vfctui.text import format_clock, listing
 from vfctui.workflow.row_settings import parse_settings, value_text
+from vfctui.workflow.segments import LENGTH_RATIO
 from vfctui.workflow.study.cohort import Cohort
 from vfctui.workflow.study.remarks import Remark
 from vfctui.workflow.study.table import StudyTable
@@ -21,8 +22,6 @@ _OF_BATCH = {"file", "preset", "duration_s", "beats", "edited_percent", "usable_
 _OF_ONE_FILE = ("input.", "channels.", "detector.level", "detector.polarity", "segment.start_s")
 # The length is compared as it came out, and the others cannot move an index.
 _NOT_COMPARED = ("segment.duration_s", "segment.end_s", "input.started_at", "input.unit")
-# Four and five minutes pass as alike. SDNN and the slow bands grow with the length.
-_LONGER = 1.25
 # A value follows the groups if its share in one group is this far above its share in the rest.
 _SHARE_APART = 0.5
 _NAMED = 3
@@ -153,7 +152,7 @@ def _length_notices(
 
 
 def _are_apart(lengths_s: Sequence[float]) -> bool:
-    return max(lengths_s) > _LONGER * min(lengths_s)
+    return max(lengths_s) > LENGTH_RATIO * min(lengths_s)
 
 
 def _caution(fact: str, followed: Sequence[str]) -> Remark:
