@@ -18,7 +18,7 @@ from vfctui.workflow.study.cohort import Cohort
 from vfctui.workflow.study.columns import unit_of
 from vfctui.workflow.study.headline import Headline, headline_transform, scale_of
 from vfctui.workflow.study.left_out import Lost, left_out, lost_notices, subject_names
-from vfctui.workflow.study.remarks import advice
+from vfctui.workflow.study.remarks import LeftOut, advice
 from vfctui.workflow.study.result import StudyResult
 from vfctui.workflow.study.selection import Holm, holm_twice, select
 
@@ -95,7 +95,8 @@ def correlate(cohort: Cohort, progress: Progress) -> StudyResult[BothScales]:
     if sets:
         said = "these subjects are left out of each group's own correlations, because they have no "
         said += "group or are alone in theirs: {subjects}"
-        notices += left_out(cohort, ~np.any([masks[name] for name in sets], axis=0), said)
+        alone = ~np.any([masks[name] for name in sets], axis=0)
+        notices += [LeftOut(one) for one in left_out(cohort, alone, said)]  # still in the pooled
     notices += lost_notices(lost, [*against, *selection.shown])
     notices += [*cohort.domain_notices(transforms), *_notices(cohort, found)]
     both = BothScales(found, leading, lost)
