@@ -65,7 +65,7 @@ def test_names_stay_text_on_the_terminal_in_csv_and_in_the_report(cli, tmp_path)
 def test_screen_saves_its_controls_as_a_reference(cli, tmp_path):
     status, _, err = cli("study", "screen", INFANTS, "--save-reference", tmp_path / "r.json")
     assert (status, "14 norms of 29 controls" in err) == (0, True)
-    assert json.loads((tmp_path / "r.json").read_text())["format"] == 1
+    assert json.loads((tmp_path / "r.json").read_text())["format"] == 2
 
 
 def test_a_flag_that_the_analysis_does_not_read_gets_a_notice(cli):

@@ -13,10 +13,7 @@ from vfctui.workflow.study.remarks import is_beside_result
 from vfctui.workflow.study.result import StudyResult
 
 _MOST_UNCLEAR = 4
-_UNCLEAR = (
-    "These tests were not significant: {tests}. That does not show that there is no effect: the"
-    " intervals in the table say how large one could be."
-)
+_UNCLEAR = "These tests were not significant, which does not rule out an effect: {tests}."
 
 # The tables that answer the question, and the others.
 Tables = tuple[Sequence[Table], Sequence[Table]]
@@ -72,17 +69,20 @@ class StudyView:
     @property
     def lead(self) -> list[str]:
         """The result in sentences: all that is significant, and the rest if they are few."""
-        if not (rest := self.beyond_lead):
-            ordered = sorted(self.conclusions, key=lambda one: not one.significant)
-            return [one.sentence for one in ordered]
-        found = [one.sentence for one in self.conclusions if one.significant]
-        return [*found, _UNCLEAR.format(tests=listing(one.about for one in rest))]
+        rest, ordered = self.beyond_lead, sorted(self.conclusions, key=lambda c: not c.significant)
+        said = [one.sentence for one in ordered if one not in rest]
+        return said + (
+            [_UNCLEAR.format(tests=listing((one.about for one in rest), 4))] if rest else []
+        )
 
     @property
     def beyond_lead(self) -> list[Conclusion]:
-        """Those that are not significant, if they are too many to lead with."""
+        """Those that are not significant, if they are too many to lead with.
+
+        RMSSD always leads: to show the lowest p in its place would invite picking it.
+        """
         rest = [one for one in self.conclusions if not one.significant]
-        return rest if len(rest) > _MOST_UNCLEAR else []
+        return [one for one in rest if one.key != ("rmssd",)] if len(rest) > _MOST_UNCLEAR else []
 
     def to_dict(self) -> dict[str, Any]:
         return self.result.to_dict(self.methods)
