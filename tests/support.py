@@ -13,7 +13,7 @@ DATA = Path(
     os.environ.get("VFCTUI_DATA") or next(filter(Path.is_dir, _USUAL_DATA), _USUAL_DATA[0])
 ).absolute()
 # What `make data` cannot fetch. Of nstdb it has the noise, but not the noisy records.
-NOT_DOWNLOADED = ("animals", "formats", "infants", "long/n1nn.txt", "nstdb", "reference")
+NOT_DOWNLOADED = ("active", "animals", "formats", "infants", "long/n1nn.txt", "nstdb", "reference")
 
 
 class DownloadedPath(type(Path())):
