@@ -7,13 +7,13 @@ the heart's other rhythms are stilled while it lasts. They are textbook shapes, 
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vfctui.engine.model.arrays import Floats
 from vfctui.engine.model.notes import Segment
-from vfctui.engine.model.protocol import STRAIN_S
+from vfctui.engine.model.strain import strain_in
 
 EI_RATIO, RATIO_30_15, VALSALVA_RATIO = 1.3, 1.25, 1.6
 
@@ -37,13 +37,13 @@ _STANDING = (
     (27, _FASTEST * RATIO_30_15),
     (38, _UPRIGHT),
 )
+# Valsalva counts in seconds from the release.
 _VALSALVA = (
-    (0, 1.0),
-    (STRAIN_S - 4, _FASTEST),
-    (STRAIN_S + 1, _FASTEST),
-    (STRAIN_S + 5, _FASTEST * VALSALVA_RATIO),
-    (STRAIN_S + 9, _FASTEST * VALSALVA_RATIO),
-    (STRAIN_S + 20, 1.0),
+    (-4, _FASTEST),
+    (1, _FASTEST),
+    (5, _FASTEST * VALSALVA_RATIO),
+    (9, _FASTEST * VALSALVA_RATIO),
+    (20, 1.0),
 )
 
 
@@ -68,7 +68,7 @@ class Responses:
         self._resting_s = resting_s
         self._starts_s: list[float] = []
         self._spans: list[tuple[Segment, Response]] = []
-        for stage in sorted(stages, key=lambda stage: stage.start_s):
+        for stage in sorted(map(_with_recovery, stages), key=lambda stage: stage.start_s):
             while self._starts_s and self._starts_s[-1] >= stage.start_s:
                 del self._starts_s[-1], self._spans[-1]
             # Until the next stage the posture stays, which the name tells.
@@ -103,19 +103,31 @@ class Responses:
             if stage.pace_hz:
                 free = np.where(inside, -np.cos(math.tau * stage.pace_hz * into_s), free)
             elif stage.test == "valsalva":
-                free = np.where(inside & (into_s < STRAIN_S), 1.0, free)
+                free = np.where(inside & (into_s < strain_in(stage).length_s), 1.0, free)
         return free
 
     def _level(self, stage: Segment, before: float, into_s: float) -> float:
         if stage.test == "standing":
             return before * _along(_STANDING, into_s / (before * self._resting_s))
         if stage.test == "valsalva":
-            return before * _along(_VALSALVA, into_s)
+            strain_s = strain_in(stage).length_s
+            return before * _along(((-strain_s, 1.0), *_VALSALVA), into_s - strain_s)
         if stage.test:
             return before
         name = stage.name.casefold()
         level = next((level for word, level in _LEVELS.items() if word in name), 1.0)
         return _approach(before, level, into_s / _SETTLE_S)
+
+
+def _with_recovery(stage: Segment) -> Segment:
+    """The heart slows after a strain, even if the stage ends at the release."""
+    if stage.test != "valsalva":
+        return stage
+    strain_s = strain_in(stage).length_s
+    if stage.duration_s < strain_s:
+        return replace(stage, strain_s=strain_s)
+    duration_s = max(stage.duration_s, strain_s + _VALSALVA[-1][0])
+    return replace(stage, duration_s=duration_s, strain_s=strain_s)
 
 
 def _approach(start: float, goal: float, time_constants: float) -> float:

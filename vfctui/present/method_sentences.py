@@ -9,7 +9,7 @@ from vfctui.engine.indices.family import even_pieces, longest_gap_s
 from vfctui.engine.indices.long_term import ULF_TOP_HZ
 from vfctui.engine.indices.spectral import total_has_ulf
 from vfctui.engine.model.notes import Segment
-from vfctui.engine.model.protocol import STRAIN_S
+from vfctui.engine.model.strain import strain_in
 from vfctui.engine.model.summary import KIND_NAMES, Kind
 from vfctui.engine.settings import Settings
 from vfctui.engine.settings.detector import DETECTORS
@@ -225,8 +225,8 @@ def reflex_test(segment: Segment) -> str:
         )
     return (
         f"The Valsalva ratio was the longest interval in the {reflex.AFTER_RELEASE_S:g} s after a"
-        f" strain of {STRAIN_S:g} s over the shortest from its start to {reflex.STILL_FAST_S:g} s"
-        " after the release"
+        f" strain of {strain_in(segment).length_s:.3g} s over the shortest from its start to"
+        f" {reflex.STILL_FAST_S:g} s after the release"
     )
 
 

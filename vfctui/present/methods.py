@@ -16,6 +16,7 @@ from vfctui.present.review_account import ReviewAccount
 from vfctui.text import plural
 from vfctui.version import __version__
 from vfctui.workflow.analysis import Analysis
+from vfctui.workflow.reflex import as_performed
 from vfctui.workflow.segments import describe, named_segments, stretch_of
 
 
@@ -156,7 +157,8 @@ def _reflexes(analysis: Analysis) -> list[str]:
     tests = [one for one in (analysis.segment, *named_segments(analysis.document)) if one.test]
     if not tests:
         return []
-    sentences = list(dict.fromkeys(map(reflex_test, tests)))
+    performed = (as_performed(analysis.document, test) for test in tests)
+    sentences = list(dict.fromkeys(map(reflex_test, performed)))
     sentences[0] = f"Reflex tests followed Ewing et al. (1985). {sentences[0]}"
     if analysis.settings.filter.method not in ("auto", "none"):
         sentences.append("For these tests, vfctui's own filter was used instead")

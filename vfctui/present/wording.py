@@ -2,6 +2,7 @@
 
 from vfctui.engine.model.protocol import MARK, CurrentStage
 from vfctui.engine.model.recorder import BELOW_LEVEL, RecorderStatus
+from vfctui.engine.model.strain import strain_in
 from vfctui.engine.model.summary import KIND_NAMES, InputSummary, Quality
 from vfctui.text import format_clock, plural, printable
 
@@ -50,6 +51,8 @@ def stage_line(stage: CurrentStage) -> str:
     ]
     if segment.pace_hz:
         parts.append(f"{60 * segment.pace_hz:.3g} breaths a minute")
+    if segment.test == "valsalva":
+        parts.append(f"{strain_in(segment).length_s:g} s of strain")
     if stage.waits_for:
         parts.append(
             f"waits for {'vfctui mark or ' if stage.waits_for == MARK else ''}vfctui stage go"

@@ -7,6 +7,7 @@ from typing import Any
 from vfctui.engine.model.events import Start
 from vfctui.engine.model.notes import REFLEX_TESTS, Segment, Span
 from vfctui.engine.model.protocol import KEY, MARK, Stage
+from vfctui.engine.model.strain import STRAIN_LIMITS_S
 from vfctui.engine.settings import flatten
 from vfctui.engine.settings.option import Option
 from vfctui.errors import InputError, UsageError, about_file
@@ -25,6 +26,7 @@ _OPTIONAL = {
     "daily": Option("flag", "It has a part on every day of the recording"),
     "test": Option("text", "Reflex test", choices=REFLEX_TESTS),
     "pace_hz": Option("number", "Breaths a second", limits=(0.02, 1)),
+    "strain_s": Option("number", "Length of a Valsalva strain", limits=STRAIN_LIMITS_S),
     "prompt": Option("text", "What the subject is told"),
     "wait": Option("text", "What starts it", choices=(KEY, MARK)),
     "repeat": Option("whole", "How many times it is done", limits=(1, 100)),
@@ -115,6 +117,7 @@ def _stages(given: dict[str, Any], follows_s: float | None, placing: _Placing) -
     first = Segment(
         name, start_s, given.get("duration_s", 0), test, pace_hz, given.get("prompt", "")
     )
+    first = replace(first, strain_s=given.get("strain_s"))
     if "end_s" in given:
         first = first.over([(start_s, placing.time_s(given["end_s"], start_s))])
     if "parts" in given:
@@ -123,6 +126,8 @@ def _stages(given: dict[str, Any], follows_s: float | None, placing: _Placing) -
             start_s = placing.time_s(start, parts_s[-1][1] if parts_s else None)
             parts_s.append((start_s, placing.time_s(end, start_s)))
         first = first.over(parts_s)
+    if first.duration_s < (first.strain_s or 0):
+        raise UsageError("its strain cannot last longer than the segment")
     if given.get("daily"):
         first = _every_day(first, placing)
     repeats = (
@@ -154,6 +159,8 @@ def _checked(number: int, table: object) -> dict[str, Any]:
         )
     if "pace_hz" in given and given.get("test") == "valsalva":
         raise InputError(f"segment {number} cannot both be paced and hold a Valsalva strain")
+    if "strain_s" in given and given.get("test") != "valsalva":
+        raise InputError(f'segment {number} has a strain_s, so it needs test = "valsalva"')
     if "parts" in given and given.keys() & {"start_s", "repeat", "daily"}:
         raise InputError(f"segment {number} has parts, so it takes no start_s, repeat or daily")
     if given.get("daily") and ("repeat" in given or "@" not in str(given.get("start_s"))):

@@ -1,6 +1,7 @@
 """The sidecar's JSON, format 3. docs/python.md describes it.
 
-Formats 1 and 2 lack only fields that may be empty, so they are read as they stand.
+Formats 1 and 2 lack only fields that may be empty, so they are read as they stand. But every
+Valsalva strain then lasted 15 s, so their segments are read as stating that.
 """
 
 import json
@@ -22,12 +23,14 @@ from vfctui.engine.model.history import Choices, History, Snapshot, Splice, Step
 from vfctui.engine.model.notes import REFLEX_TESTS, Segment, Subject
 from vfctui.engine.model.notices import WEIGHTS, Notice
 from vfctui.engine.model.signal import Gap
+from vfctui.engine.model.strain import STRAIN_LIMITS_S, USUAL_STRAIN_S
 from vfctui.engine.settings import check
 from vfctui.errors import InputError, UsageError
 from vfctui.formats.limits import MAX_DURATION_S
 from vfctui.storage.fingerprint import Fingerprint
 
 FORMAT = 3
+_STRAINS_SINCE = 3
 SUFFIX = ".vfctui.json"
 _HEAD_BYTES = 512
 _FINGERPRINT = re.compile(rb'"fingerprint": *(\{[^}]*\})')
@@ -68,6 +71,8 @@ def decode(text: bytes) -> tuple[Fingerprint, dict[str, Any]]:
         tree = json.loads(text)
         if _typed(tree["format"], int) > FORMAT:
             raise InputError(f"has format {tree['format']}, which needs a newer vfctui")
+        if tree["format"] < _STRAINS_SINCE:
+            _state_usual_strains(tree)
         history = History(tuple(map(_step, tree["steps"])), _typed(tree["steps_done"], int))
         _check_replay(history)
         return _fingerprint(tree["fingerprint"]), {
@@ -235,8 +240,18 @@ def _choices(tree: Any) -> Choices:
     )
 
 
+def _state_usual_strains(tree: Any) -> None:
+    undoable = (choices for step in tree["steps"] for choices in step.get("choices") or ())
+    for choices in (tree, *undoable):
+        for segment in choices["segments"]:
+            if segment.get("test") == "valsalva":
+                segment.setdefault("strain_s", USUAL_STRAIN_S)
+
+
 def _segment(tree: Any) -> Segment:
-    test, pace_hz = tree.get("test"), tree.get("pace_hz")
+    test, pace_hz, strain_s = tree.get("test"), tree.get("pace_hz"), tree.get("strain_s")
+    if strain_s is not None and not STRAIN_LIMITS_S[0] <= _size(strain_s) <= STRAIN_LIMITS_S[1]:
+        raise ValueError(f"no strain lasts {strain_s:g} s")
     if test not in (None, *REFLEX_TESTS):
         raise ValueError(f"{test!r:.40} is no reflex test")
     segment = Segment(
@@ -246,6 +261,7 @@ def _segment(tree: Any) -> Segment:
         test,
         None if pace_hz is None else _size(pace_hz),
         _typed(tree.get("prompt", ""), str),
+        strain_s=strain_s,
     )
     parts_s = [(_size(start_s), _size(end_s)) for start_s, end_s in tree.get("parts_s", ())]
     try:

@@ -25,7 +25,7 @@ from vfctui.errors import UsageError, about_file
 from vfctui.formats.channels import find_channel
 from vfctui.version import __version__
 from vfctui.workflow.document import Document
-from vfctui.workflow.reflex import manoeuvre_of
+from vfctui.workflow.reflex import manoeuvre_of, strain_notices
 from vfctui.workflow.row_options import asked_text
 from vfctui.workflow.row_settings import settings_text
 from vfctui.workflow.row_stamp import SUBJECT_COLUMNS, Stamp
@@ -167,6 +167,7 @@ def analyse(
     with about_file(document.recording.file):
         stretch, notices = stretch_of(document, segment)
         notices += join_notices(stretch, document.settings.spectrum)
+        notices += strain_notices(document, stretch)
         beats, filtered = beats_in(document, stretch)
         quality, found = verdict_of(document, beats, filtered, stretch)
         if segment is None:

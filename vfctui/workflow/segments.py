@@ -10,9 +10,10 @@ import numpy as np
 from vfctui.engine.indices.stationarity import cleanest_window
 from vfctui.engine.model.beats import Beats, Flag
 from vfctui.engine.model.events import Start
-from vfctui.engine.model.notes import Segment, Span
+from vfctui.engine.model.notes import REFLEX_TESTS, Segment, Span
 from vfctui.engine.model.notices import Notice
 from vfctui.engine.model.series import Filtered, Series, Status
+from vfctui.engine.model.strain import STRAIN_LIMITS_S
 from vfctui.engine.settings.indices import SpectrumSettings
 from vfctui.engine.spectra.estimate import has_windows
 from vfctui.errors import InputError, UsageError
@@ -202,6 +203,21 @@ def describe(segment: Segment, clock: Start | None = None) -> str:
         for start_s, end_s in segment.parts_s
     )
     return listing(spans, most=3)
+
+
+def typed_test(segment: Segment, test: str, strain: str) -> Segment:
+    """The segment as the reflex test that a form names, or as none."""
+    named = next((one for one in REFLEX_TESTS if one == fold(test).replace(" ", "-")), None)
+    if test and not named:
+        raise UsageError(f"the test is one of {', '.join(REFLEX_TESTS)}, or empty")
+    if named != "valsalva":
+        if strain:
+            raise UsageError("only the test valsalva has a strain")
+        return replace(segment, test=named, strain_s=None)
+    strain_s, (shortest_s, longest_s) = parse_clock(strain) if strain else None, STRAIN_LIMITS_S
+    if strain_s is not None and not shortest_s <= strain_s <= longest_s:
+        raise UsageError(f"a strain lasts from {shortest_s:g} to {longest_s:g} s")
+    return replace(segment, test=named, pace_hz=None, strain_s=strain_s)
 
 
 def typed_parts(document: Document, start: str, length: str, end: str, without: str) -> list[Span]:

@@ -77,4 +77,7 @@ def _source(found: Manoeuvre) -> str:
     if found.segment.test == "deep-breathing":
         return f"Means of {len(found.longest)} breaths: longest {longest}, shortest {shortest}."
     late, early = (found.numbers[at[0]] for at in picked)
-    return f"Longest {longest} at beat {late}, shortest {shortest} at beat {early}."
+    said = f"Longest {longest} at beat {late}, shortest {shortest} at beat {early}."
+    if found.segment.test == "standing":
+        return said
+    return f"{said} The strain was taken to last {found.edges_s[1] - found.edges_s[0]:.3g} s."

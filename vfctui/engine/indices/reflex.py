@@ -15,9 +15,9 @@ from vfctui.engine.model.arrays import Floats, Ints, Mask, true_runs
 from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.notes import ReflexTest, Segment
 from vfctui.engine.model.notices import Notice
-from vfctui.engine.model.protocol import STRAIN_S
 from vfctui.engine.model.results import Manoeuvre
 from vfctui.engine.model.series import Series
+from vfctui.engine.model.strain import USUAL_STRAIN_S, strain_in
 from vfctui.text import format_clock
 
 TEST_OF: dict[str, ReflexTest] = {
@@ -38,6 +38,7 @@ _FEWEST_IN_A_BREATH = 3
 _SLACK_S = 1.0  # a list of intervals ends up to a beat short
 _MOST_LOST = 3  # in a row. An ectopic beat takes two; more can hide a whole peak
 _NEAR = 0.1  # of the swing: beside an interval this near the extreme, a lost one may pass it
+_SLOWER = 0.02  # less than this may be the scatter of a heart that does not respond
 _MISSED_BEAT = 1.7  # times its neighbours. A shorter lone interval may be one slow beat
 
 
@@ -71,8 +72,9 @@ def reach_s(segment: Segment) -> float:
     """The latest time that a test can need, which may lie past its segment's end."""
     if segment.test == "deep-breathing":
         return segment.end_s
-    is_strain = segment.test == "valsalva"
-    return segment.start_s + (STRAIN_S + AFTER_RELEASE_S if is_strain else _LONGEST_STANDING_S)
+    if segment.test == "valsalva":
+        return strain_in(segment).release_s + AFTER_RELEASE_S
+    return segment.start_s + _LONGEST_STANDING_S
 
 
 def find_manoeuvre(
@@ -132,7 +134,7 @@ def _layout(
 ) -> tuple[tuple[float, ...], float]:
     """The edges of the test's phases, and the end of the last."""
     if segment.test == "valsalva":
-        return (segment.start_s, segment.start_s + STRAIN_S), until_s
+        return (segment.start_s, strain_in(segment).release_s), until_s
     if segment.test == "standing":
         return (segment.start_s,), float(sequence.ends_s[: LONGEST_BEATS[1]][-1]) - 1e-6
     pace_hz = segment.pace_hz or USUAL_PACE_HZ
@@ -195,16 +197,26 @@ def _standing(sequence: _Sequence, limit_s: float, limit: str) -> tuple[int, int
 
 
 def _valsalva(sequence: _Sequence, segment: Segment, limit_s: float, limit: str) -> tuple[int, int]:
-    release_s = segment.start_s + STRAIN_S
-    if segment.duration_s < STRAIN_S - _SLACK_S:
-        raise _UnmeasurableError(f"the segment is shorter than the {STRAIN_S:g} s of strain")
+    strain = strain_in(segment)
+    release_s = strain.release_s
+    if segment.duration_s < strain.length_s - _SLACK_S:
+        raise _UnmeasurableError(f"the segment is shorter than the {strain.length_s:g} s of strain")
     if limit_s < release_s + AFTER_RELEASE_S - 2 * _SLACK_S:
         raise _UnmeasurableError(f"{limit} less than {AFTER_RELEASE_S:g} s after the release")
-    return _extremes(
+    longest, shortest = _extremes(
         sequence,
         sequence.between(release_s, release_s + AFTER_RELEASE_S),
         sequence.between(segment.start_s, release_s + STILL_FAST_S),
     )
+    # The segment may instead hold the usual strain and the first seconds after it.
+    late = sequence.between(segment.start_s + USUAL_STRAIN_S, release_s) & (sequence.source >= 0)
+    slower = sequence.rr_ms[late] > (1 + _SLOWER) * sequence.rr_ms[longest]
+    if strain.source == "segment" and slower.any():
+        raise _UnmeasurableError(
+            "the heart is slowest before the segment ends, so the strain seems to have ended"
+            " earlier; add an event named release where it did"
+        )
+    return longest, shortest
 
 
 def _extremes(sequence: _Sequence, for_longest: Mask, for_shortest: Mask) -> tuple[int, int]:

@@ -7,6 +7,7 @@ from itertools import count
 
 from vfctui.engine.model.notes import Segment
 from vfctui.engine.model.protocol import MARK, CurrentStage, Stage
+from vfctui.engine.model.strain import strain_in
 from vfctui.errors import UsageError
 
 _WORTH_KEEPING = 0.5  # of a stage that is skipped while it runs
@@ -137,7 +138,12 @@ class Conductor:
 
     def _leave(self, now: CurrentStage, done_s: float, keep: bool) -> None:
         if not (now.waits_for or now.transition):
-            self._performed.append(replace(now.segment, duration_s=done_s))
+            done = replace(now.segment, duration_s=done_s)
+            asked_s = strain_in(now.segment).length_s
+            # What is left of a stage that was cut short must not pass for the strain itself.
+            if done.test == "valsalva" and strain_in(done).length_s != asked_s:
+                done = replace(done, strain_s=asked_s)
+            self._performed.append(done)
             if keep:
                 self._kept.append(self._performed[-1])
 

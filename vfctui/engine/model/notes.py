@@ -24,7 +24,7 @@ class Segment:
 
     As a stage of a protocol it may be a reflex ``test``, have breathing paced at ``pace_hz``, and
     have a ``prompt`` for the subject. ``breaks_s`` are the times left out between its parts, which
-    ``duration_s`` does not count.
+    ``duration_s`` does not count. A Valsalva test may state its strain's length, ``strain_s``.
     """
 
     name: str
@@ -34,6 +34,7 @@ class Segment:
     pace_hz: float | None = None
     prompt: str = ""
     breaks_s: tuple[Span, ...] = ()
+    strain_s: float | None = None
 
     def __post_init__(self) -> None:
         # JSON gives lists, and a segment must be hashable.
@@ -66,7 +67,7 @@ class Segment:
 
     def to_dict(self) -> dict[str, object]:
         """The fields of a stage appear only if they are set."""
-        stage = {"test": self.test, "pace_hz": self.pace_hz, "prompt": self.prompt}
+        stage = {key: getattr(self, key) for key in ("test", "pace_hz", "prompt", "strain_s")}
         span = {"name": self.name, "start_s": self.start_s, "duration_s": self.duration_s}
         if self.breaks_s:
             span["parts_s"] = list(map(list, self.parts_s))

@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 
 from vfctui.engine.model.notes import Segment
-
-STRAIN_S = 15.0  # of a Valsalva manoeuvre, from its segment's start (Ewing 1985)
+from vfctui.engine.model.strain import strain_in
 
 # What a stage can wait for. The key starts either kind.
 KEY, MARK = "key", "mark"
@@ -53,8 +52,9 @@ def _cue_at(segment: Segment, time_s: float) -> Cue | None:
     """A paced stage begins with a breath in, which takes half of each cycle."""
     into_s = max(time_s - segment.start_s, 0.0)
     if segment.test == "valsalva":
-        left_s = max(STRAIN_S - into_s, 0.0)
-        return Cue(STRAIN if left_s else RELEASE, left_s / STRAIN_S, left_s)
+        strain_s = strain_in(segment).length_s
+        left_s = max(strain_s - into_s, 0.0)
+        return Cue(STRAIN if left_s else RELEASE, left_s / strain_s, left_s)
     if not segment.pace_hz:
         return None
     halves = 2 * segment.pace_hz * into_s

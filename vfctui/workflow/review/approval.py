@@ -26,7 +26,7 @@ def approval_of(document: Document) -> Approval:
     runs: list[tuple[Span | None, Settings]] = [
         *((part_s, settings) for part_s in parts_s if beats.span(*part_s) != slice(0, len(beats))),
         (None, settings),
-        *(filter_run_of(segment, settings) for segment in segments if segment.test),
+        *(filter_run_of(document, segment) for segment in segments if segment.test),
     ]
     decisions = tuple(decisions_in(beats, *run, document.approval) for run in runs)
     return Approval(__version__, decisions, cleanest_s)

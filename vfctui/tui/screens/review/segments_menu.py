@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from vfctui.engine.model.notes import Segment
+from vfctui.engine.model.notes import REFLEX_TESTS, Segment
 from vfctui.engine.model.notices import Notice
 from vfctui.errors import UsageError
 from vfctui.storage.folders import named_files
@@ -20,6 +20,7 @@ from vfctui.workflow.segments import (
     describe,
     seconds_into,
     typed_parts,
+    typed_test,
 )
 
 
@@ -54,10 +55,13 @@ def _edit(screen: ReviewState, old: Segment | None) -> None:
 
     document, clock = screen.document, screen.document.clock
 
-    def parse(name: str, start: str, length: str, end: str, without: str) -> Sidecar:
+    def parse(
+        name: str, start: str, length: str, end: str, without: str, test: str, strain: str
+    ) -> Sidecar:
         if old and not name:
             return screen.editor.with_segments(f"remove {old.name}", others)
-        segment = replace(shown, name=name).over(typed_parts(document, start, length, end, without))
+        parts_s = typed_parts(document, start, length, end, without)
+        segment = typed_test(replace(shown, name=name), test, strain).over(parts_s)
         if segment.duration_s < 1 or segment.start_s >= screen.document.duration_s:
             raise UsageError("a segment starts inside the recording, and lasts a second or more")
         return screen.editor.with_segments(f"name the segment {name}", (*others, segment))
@@ -77,6 +81,12 @@ def _edit(screen: ReviewState, old: Segment | None) -> None:
             "in place of the length",
         ),
         Field("Without", "; ".join(breaks), "such as @23:00 to @07:00; 20h to 21h"),
+        Field("Test", shown.test or "", ", ".join(REFLEX_TESTS)),
+        Field(
+            "Strain",
+            f"{shown.strain_s:g}" if shown.strain_s else "",
+            "in seconds, if no event marks the release",
+        ),
     ]
     text = "An event's name may stand for a time." if document.events else ""
     screen.app.ask(FormDialog("Segment", fields, parse, text), save)
