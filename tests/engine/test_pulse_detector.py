@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.strains import strained_pulse
 from vfctui.engine.detection.pulse import detect_pulses, find_pulses
 from vfctui.engine.model.arrays import overlaps
 from vfctui.engine.model.signal import Signal
@@ -86,3 +87,33 @@ def test_a_bad_stretch_is_unusable_and_the_rest_is_right(fault):
 def test_what_is_no_pulse_gives_no_usable_interval(samples):
     found = pulses(samples)
     assert overlaps(found.times_s[:-1], found.times_s[1:], found.unusable_s).all()
+
+
+@pytest.mark.parametrize("size", [0.6, 0.3, 0.15])
+@pytest.mark.parametrize("dicrotic", [0.4, 0.8, 1.1])
+@pytest.mark.parametrize(("strain_s", "rate_bpm"), [(10, 60), (15, 75), (20, 95)])
+def test_the_small_pulses_of_a_strain_are_all_found(size, dicrotic, strain_s, rate_bpm):
+    heart, wave = strained_pulse(size, strain_s, dicrotic, swing=0.5, rate_bpm=rate_bpm)
+    found = pulses(wave)
+    assert not len(found.unusable_s)
+    assert found.rr_ms == pytest.approx(heart.beats.rr_ms, rel=0.03)
+
+
+@pytest.mark.parametrize("fault", ["flat", "noise", "tremor"])
+def test_a_drop_out_within_a_strain_is_unusable(fault):
+    _, wave = strained_pulse(0.3, 20)
+    noise, tremor = np.random.default_rng(0).normal(size=1000), np.sin(np.arange(1000) / 5)
+    wave[6000:7000] = wave[6000] + 0.05 * {"flat": 0, "noise": noise, "tremor": tremor}[fault]
+    found = pulses(wave)
+    usable = ~overlaps(found.times_s[:-1], found.times_s[1:], found.unusable_s)
+    assert ((found.times_s[1:] < 49) | (found.times_s[:-1] > 55))[usable].all()
+
+
+@pytest.mark.parametrize("size", [0.01, 0.1, 2])
+@pytest.mark.parametrize("tremor_hz", [2, 4])
+def test_regular_noise_at_a_rate_of_its_own_is_no_reshaped_pulse(size, tremor_hz):
+    wave = SIMULATED.pulse.read()
+    wave[5000:7500] = 0.3 + size * np.sin(math.tau * tremor_hz * np.arange(2500) / 125)
+    found = pulses(wave)
+    usable = ~overlaps(found.times_s[:-1], found.times_s[1:], found.unusable_s)
+    assert ((found.times_s[1:] < 42) | (found.times_s[:-1] > 58))[usable].all()

@@ -31,6 +31,8 @@ _DERIVED = re.compile(
     r"\b(rate|hr|bpm|r-?r|ibi|interval|quality|status|peaks?|events?|markers?|phase|off|time"
     r"|timestamp|frecuencia|amplitude)(?![a-z])"
 )
+# A pressure wave rises so sharply that its shape alone may pass for an ECG's.
+_PRESSURE = re.compile(r"pressure|presion|finapres|finometer|portapres|\b(a?bp|art|fi?ap)\b")
 _OTHER_SIGNAL = re.compile(
     r"eeg|eog|emg|\beda|gsr|temp|acc|gyro|sp ?o2|sao2|marker|event|status|trigger|snor|\babp"
     r"|\bart\b|\[(mg|dps|g)\]"
@@ -137,13 +139,18 @@ def choose_channel(signals: Sequence[Signal], heart: HeartSettings) -> tuple[int
 
 def kind_of(signal: Signal, heart: HeartSettings) -> Kind:
     """Of the channel that a user chose."""
-    role = role_of(signal.label)
-    return "pulse" if role == "pulse" or (not role and _shape(signal, heart) == "pulse") else "ecg"
+    by_shape = not role_of(signal.label) and _shape(signal, heart) == "pulse"
+    return "pulse" if by_shape or _names_a_pulse(signal.label) else "ecg"
+
+
+def _names_a_pulse(label: str) -> bool:
+    role = role_of(label)
+    return role == "pulse" or (not role and bool(_PRESSURE.search(fold(label))))
 
 
 def _lone_channel(signal: Signal, heart: HeartSettings) -> tuple[Kind, Notices]:
     """With no other to choose, one too noisy to show its shape is left to the detector."""
-    if role_of(signal.label) == "pulse":
+    if _names_a_pulse(signal.label):
         return "pulse", ()
     shape = _shape(signal, heart)
     if shape == "steps":
