@@ -129,6 +129,14 @@ def test_the_fast_beats_of_a_strain_are_no_atrial_run_unless_labelled_so():
     assert analysed(beats, "valsalva").indices["valsalva_ratio"].value is None
 
 
+def test_a_strain_can_spare_a_beat_where_its_rate_is_level_but_not_at_a_sharp_turn():
+    level = np.interp(np.arange(1, 71), [0, 12, 24, 32, 45], [1000, 600, 600, 1320, 1000])
+    found = analysed(spoiled(level, missed=[18]), "valsalva")
+    assert value(found, "valsalva_ratio") == pytest.approx(1320 / 600)
+    found = analysed(spoiled(VALSALVA, ectopic=[21]), "valsalva")
+    assert "shortest interval may be one left out" in value(found, "valsalva_ratio")
+
+
 def test_beats_cannot_be_counted_across_a_break():
     beats = beats_of(STANDING)
     beats.flags[len(REST) + 3] = Flag.BREAK

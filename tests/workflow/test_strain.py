@@ -6,20 +6,25 @@ import numpy as np
 import pytest
 
 from tests.charting import analysis_of
+from tests.strains import RECORDED_S, recorded
 from tests.support import write_rr
 from tests.tui.support import running
+from vfctui.engine.indices.reflex import find_manoeuvre, ratios
 from vfctui.engine.live.conductor import Conductor
+from vfctui.engine.model.beats import Beats
 from vfctui.engine.model.events import Event, EventEdits
 from vfctui.engine.model.notes import Segment
 from vfctui.engine.model.protocol import CurrentStage, Stage
+from vfctui.engine.model.series import Filtered, Series, Status
 from vfctui.engine.responses import VALSALVA_RATIO
 from vfctui.engine.simulator import Simulation
+from vfctui.engine.swings import with_end_of_strain
 from vfctui.errors import InputError
 from vfctui.present.charts import chart
 from vfctui.present.methods import methods_paragraph
 from vfctui.storage.protocol import read_protocol
 from vfctui.storage.sidecar import load_sidecar, sidecar_path
-from vfctui.workflow.analysis import analyse_segments
+from vfctui.workflow.analysis import analyse, analyse_segments
 from vfctui.workflow.document import open_document
 from vfctui.workflow.options import Options
 from vfctui.workflow.review.editor import Editor
@@ -158,3 +163,26 @@ def test_a_stage_that_is_left_early_keeps_the_strain_that_was_asked_for():
     conductor = Conductor([Stage(valsalva(40, start_s=0))])
     conductor.skip(25)
     assert conductor.segments == (valsalva(25, 15, start_s=0),)
+
+
+@pytest.mark.parametrize("number", RECORDED_S)
+def test_a_finger_gives_the_ratio_of_the_ecg(data, number):
+    start_s, end_s = RECORDED_S[number]
+    segment = Segment("blow", start_s, end_s - start_s, "valsalva")
+    ecg, finger = (
+        analyse(recorded(data, number, channel), segment) for channel in ("ECG", "finger pressure")
+    )
+    assert finger.recording.kind == "pulse"
+    expected = ecg.indices["valsalva_ratio"].value
+    assert finger.indices["valsalva_ratio"].value == pytest.approx(expected, rel=0.1)
+
+
+@pytest.mark.parametrize(("early", "ratio"), [(1.0, pytest.approx(2)), (0.7, None)])
+def test_the_end_of_a_strain_counts_though_the_filter_takes_it_for_a_run(early, ratio):
+    rr_ms = np.r_[np.linspace(1000, 600, 20), [600 * early] * 6, 900, 1100, 1200, [1100] * 40]
+    beats, status = Beats.from_intervals(rr_ms), np.zeros(len(rr_ms), dtype=np.uint8)
+    status[20:27] = Status.REMOVED
+    removed = Filtered(Series.unbroken(rr_ms).take(status == 0), status, np.zeros(len(beats)))
+    nn = with_end_of_strain(beats, removed, 0, 50).nn
+    found = find_manoeuvre(valsalva(60, 18, start_s=0), beats, nn, 60, "")
+    assert (None if found.reason else ratios(found)["valsalva_ratio"]) == ratio

@@ -20,7 +20,7 @@ from vfctui.engine.model.signal import Signal
 from vfctui.engine.model.summary import Quality
 from vfctui.engine.model.table import Cell
 from vfctui.engine.settings import Settings
-from vfctui.engine.stops import stops_in
+from vfctui.engine.stops import Stop
 from vfctui.errors import UsageError, about_file
 from vfctui.formats.channels import find_channel
 from vfctui.version import __version__
@@ -36,6 +36,7 @@ from vfctui.workflow.segments import (
     sliding_windows,
     stretch_of,
 )
+from vfctui.workflow.stops import stops_of
 from vfctui.workflow.verdict import require_beats, verdict_of
 
 SCHEMA = 1
@@ -95,6 +96,11 @@ class Analysis:
         return self.measures.indices
 
     @property
+    def stops(self) -> list[Stop]:
+        """Where Review would stop for this stretch."""
+        return stops_of(self.document, self.segment, self.beats, self.filtered)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """Why the result is not acceptable, then the notices."""
         return (*(f"not acceptable: {reason}" for reason in self.quality.reasons), *self.notices)
@@ -146,7 +152,7 @@ class Analysis:
             "kind": self.recording.kind,
             "fs_hz": self.recording.signal.fs_hz if self.recording.signal else None,
             "reviewed": self.document.reviewed,
-            "stops_left": len(stops_in(self.beats, self.filtered, self.document.seen_s)),
+            "stops_left": len(self.stops),
             **asdict(self.quality),
             "acceptable": self.quality.acceptable,
             "warnings": "; ".join(self.warnings),

@@ -13,6 +13,7 @@ from vfctui.engine.model.strain import Strain, strain_in
 from vfctui.engine.rhythm import irregular_rhythm
 from vfctui.engine.settings import Settings
 from vfctui.engine.settings.filtering import FilterSettings
+from vfctui.engine.swings import with_end_of_strain
 from vfctui.workflow.document import Document
 
 _CONTEXT_S = 30.0  # on each side, so that the filter knows the rhythm at the test's first beat
@@ -41,7 +42,10 @@ class ReflexBeats:
         span_s, filtering = filter_run_of(document, segment)
         which = document.beats.span(*span_s)
         filtered = filter_as_approved(document.beats, which, filtering, document.approval)
-        return cls(document, as_performed(document, segment), document.beats.take(which), filtered)
+        segment, beats = as_performed(document, segment), document.beats.take(which)
+        if segment.test == "valsalva":
+            filtered = with_end_of_strain(beats, filtered, segment.start_s, reach_s(segment))
+        return cls(document, segment, beats, filtered)
 
     def manoeuvre(self, nn: Series) -> Manoeuvre:
         """What the test finds in these intervals of its beats."""

@@ -1,9 +1,11 @@
 """What the recording and its settings add to the verdict on a series, and why it has no beats."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from vfctui.engine.detection.fast_heart import skipped_beats
-from vfctui.engine.model.beats import Beats
+from vfctui.engine.model.beats import Beats, Flag
 from vfctui.engine.model.notes import Segment
 from vfctui.engine.model.notices import Notice
 from vfctui.engine.model.series import Filtered, Status
@@ -13,6 +15,7 @@ from vfctui.engine.settings.presets import ANIMALS
 from vfctui.errors import InputError
 from vfctui.text import format_number
 from vfctui.workflow.document import Document
+from vfctui.workflow.stops import response_beats
 
 _PULSE = Notice(
     "pulse_variability",
@@ -28,7 +31,10 @@ def verdict_of(
 ) -> tuple[Quality, list[Notice]]:
     """The counts, and every notice about these beats. A cause comes before what follows from it."""
     from_s = 0.0 if document.recording.signal or not document.beats else document.beats.times_s[0]
-    quality, notices = judge(beats, filtered, stretch, document.settings, from_s, document.seen_s)
+    # A reflex's swings raise no doubt, just as if a person had confirmed those beats.
+    vouched = response_beats(document, stretch, beats, filtered) * np.uint8(Flag.CONFIRMED)
+    judged = replace(beats, flags=beats.flags | vouched) if vouched.any() else beats
+    quality, notices = judge(judged, filtered, stretch, document.settings, from_s, document.seen_s)
     causes = _speed_notices(document, beats, stretch)
     if any(notice.spoils for notice in notices):
         causes += _level_notices(document)

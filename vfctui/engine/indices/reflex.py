@@ -38,7 +38,8 @@ _FEWEST_IN_A_BREATH = 3
 _SLACK_S = 1.0  # a list of intervals ends up to a beat short
 _MOST_LOST = 3  # in a row. An ectopic beat takes two; more can hide a whole peak
 _NEAR = 0.1  # of the swing: beside an interval this near the extreme, a lost one may pass it
-_SLOWER = 0.02  # less than this may be the scatter of a heart that does not respond
+_SAME = 0.02  # intervals this near are as good as equal: a heart that does not respond scatters so
+_PACE_BEATS = 4  # on each side of a gap
 _MISSED_BEAT = 1.7  # times its neighbours. A shorter lone interval may be one slow beat
 
 
@@ -207,10 +208,11 @@ def _valsalva(sequence: _Sequence, segment: Segment, limit_s: float, limit: str)
         sequence,
         sequence.between(release_s, release_s + AFTER_RELEASE_S),
         sequence.between(segment.start_s, release_s + STILL_FAST_S),
+        stays_fast=True,
     )
     # The segment may instead hold the usual strain and the first seconds after it.
     late = sequence.between(segment.start_s + USUAL_STRAIN_S, release_s) & (sequence.source >= 0)
-    slower = sequence.rr_ms[late] > (1 + _SLOWER) * sequence.rr_ms[longest]
+    slower = sequence.rr_ms[late] > (1 + _SAME) * sequence.rr_ms[longest]
     if strain.source == "segment" and slower.any():
         raise _UnmeasurableError(
             "the heart is slowest before the segment ends, so the strain seems to have ended"
@@ -219,8 +221,13 @@ def _valsalva(sequence: _Sequence, segment: Segment, limit_s: float, limit: str)
     return longest, shortest
 
 
-def _extremes(sequence: _Sequence, for_longest: Mask, for_shortest: Mask) -> tuple[int, int]:
-    """The positions of the longest interval in one window and the shortest in the other."""
+def _extremes(
+    sequence: _Sequence, for_longest: Mask, for_shortest: Mask, stays_fast: bool = False
+) -> tuple[int, int]:
+    """The positions of the longest interval in one window and the shortest in the other.
+
+    A heart that ``stays_fast`` has many intervals near the shortest, and a few can be spared.
+    """
     rr_ms, lost = sequence.rr_ms, sequence.source < 0
     if (blind := np.flatnonzero(sequence.blind & (for_longest | for_shortest))).size:
         raise _UnmeasurableError(f"too many beats are lost at {_clock(sequence, blind[0])}")
@@ -233,14 +240,25 @@ def _extremes(sequence: _Sequence, for_longest: Mask, for_shortest: Mask) -> tup
         around = slice(max(first - 1, 0), stop + 1)
         # An atrial beat shortens its gap, so the estimates speak only for the longest.
         slowest_ms, fastest_ms = rr_ms[around].max(), rr_ms[around][~lost[around]].min()
+        is_level = stays_fast and (
+            fastest_ms - _greatest_dip_ms(sequence, first, stop) > (1 - _SAME) * rr_ms[shortest]
+        )
         for name, window, in_reach in (
             ("longest", for_longest, slowest_ms >= rr_ms[longest] - near_ms),
-            ("shortest", for_shortest, fastest_ms <= rr_ms[shortest] + near_ms),
+            ("shortest", for_shortest, fastest_ms <= rr_ms[shortest] + near_ms and not is_level),
         ):
             if in_reach and window[first:stop].any():
                 lost_at = _clock(sequence, first)
                 raise _UnmeasurableError(f"the {name} interval may be one left out at {lost_at}")
     return longest, shortest
+
+
+def _greatest_dip_ms(sequence: _Sequence, first: int, stop: int) -> float:
+    """How far below their neighbours these lost intervals get, at the pace of those around."""
+    around = slice(max(first - _PACE_BEATS, 0), stop + _PACE_BEATS)
+    known = sequence.source[around] >= 0
+    steps_ms = np.abs(np.diff(sequence.rr_ms[around]))[known[:-1] & known[1:]]
+    return float(np.median(steps_ms)) * (stop - first + 1) / 2 if len(steps_ms) else math.inf
 
 
 def _clock(sequence: _Sequence, at: int) -> str:

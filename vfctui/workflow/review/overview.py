@@ -14,11 +14,12 @@ from vfctui.engine.model.beats import Beats, Flag
 from vfctui.engine.model.notes import Segment
 from vfctui.engine.model.series import Status
 from vfctui.engine.settings.filtering import FilterSettings
-from vfctui.engine.stops import Stop, stops_in, weightiest_first
+from vfctui.engine.stops import Stop, weightiest_first
 from vfctui.errors import VfctuiError
 from vfctui.workflow.analysis import Analysis, analyse
 from vfctui.workflow.document import Document
-from vfctui.workflow.segments import named_segments
+from vfctui.workflow.segments import beats_in, named_segments, stretch_of
+from vfctui.workflow.stops import stops_of
 
 HEADLINE_KEYS = ("mean_hr", "sdnn", "rmssd", "lf_hf")
 
@@ -84,20 +85,30 @@ def overview_of(document: Document) -> Overview:
         analysis = analyse(document, keys=HEADLINE_KEYS)
     except VfctuiError as failure:
         error = failure.without(document.recording.file)
-    stretches, stops = named_segments(document), []
     if analysis and len(analysis.beats) == len(beats):
         status = analysis.filtered.status.copy()
     else:
         status = document.filtered().status
-    analysed = stretches or ((analysis.segment,) if analysis else ())
-    for part_s in (part_s for stretch in analysed for part_s in stretch.parts_s):
-        inside = beats.span(*part_s)
-        part = analysis.filtered if analysis and not stretches else document.filtered(inside)
-        status[inside.start : inside.start + len(part.status)] = part.status
-        stops += stops_in(beats.take(inside), part, document.seen_s)
+    named = [stretch_of(document, segment)[0] for segment in named_segments(document)]
+    parts = [(segment, *beats_in(document, segment)) for segment in named]
+    if analysis and not named:
+        parts = [(analysis.segment, analysis.beats, analysis.filtered)]
+    stops = [stop for part in parts for stop in stops_of(document, *part)]
+    for _, own, filtered in parts:
+        rows = np.searchsorted(beats.times_s, own.times_s)
+        adjacent = np.diff(rows) == 1  # unlike the last beat of one part and the first of the next
+        status[rows[:-1][adjacent]] = filtered.status[adjacent]
+    if analysis and named and not stops:
+        stops = _spoiling(analysis)
     once = {stop.time_s: stop for stop in reversed(weightiest_first(stops))}  # segments may overlap
     queue = weightiest_first(list(once.values()))
     return Overview(document, beats.rr_ms, status, queue, analysis, error, settled=True)
+
+
+def _spoiling(whole: Analysis) -> list[Stop]:
+    """Its stops, for as long as it is not acceptable until a person has looked."""
+    waits = any(reason.code == "unreviewed_beats" for reason in whole.quality.reasons)
+    return [stop for stop in whole.stops if stop.counted] if waits else []
 
 
 def carry_over(old: Overview | None, document: Document) -> Overview:

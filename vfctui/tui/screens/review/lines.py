@@ -45,9 +45,7 @@ def cursor_line(overview: Overview, at: Selection) -> Parts:
         return [*parts, "between beats"]
     index = at.index
     if (rank := overview.rank_at(at.beat_s)) is not None:
-        stop = overview.stops[rank]
-        other = f"if {'left out' if stop.counted else 'normal'}, {describe_change(stop)}"
-        return [*parts, (f"stop {rank + 1}: {stop.reason}", "bold $warning"), f"; {other}"]
+        return [*parts, (f"stop {rank + 1}: {overview.stops[rank].reason}", "bold $warning")]
     sides = [
         interval_mark(overview.rr_ms[row], overview.status[row])[0]
         if 0 <= row < len(overview.rr_ms)
@@ -56,6 +54,12 @@ def cursor_line(overview: Overview, at: Selection) -> Parts:
     ]
     beat = f"beat {index + 1} of {len(at.beats)}, {beat_name(at.beats, index)}"
     return [*parts, f"{beat}  RR {sides[0]} | {sides[1]} ms"]
+
+
+def effect_line(overview: Overview, at: Selection, width: int) -> str:
+    """At a stop, what the other decision would do. Elsewhere it is empty."""
+    rank = overview.rank_at(at.beat_s) if at.anchor_s is None and at.on_beat else None
+    return "" if rank is None else describe_change(overview.stops[rank], width)
 
 
 def tuning_line(draft: DetectorSettings, unit: str) -> Parts:

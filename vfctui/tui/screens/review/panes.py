@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
 from vfctui.text import one_cell
-from vfctui.tui.screens.review.lines import cursor_line, title_line, tuning_line
+from vfctui.tui.screens.review.lines import cursor_line, effect_line, title_line, tuning_line
 from vfctui.tui.screens.review.place import Place
 from vfctui.tui.screens.review.tuning import Tuning
 from vfctui.tui.widgets.bars import TextLine
@@ -32,6 +32,7 @@ _NEARBY_SCALE = 12  # the tachogram beside the list spans this many times a cell
 class Panes(Vertical):
     DEFAULT_CSS = """
     Panes > #rows, Panes > #traces { height: 3fr; }
+    Panes > #effect { display: none; }
     Panes #second { height: 2fr; }
     Panes #nearby { width: 1fr; }
     Panes > #whole { height: 1fr; min-height: 6; max-height: 14; }
@@ -46,6 +47,7 @@ class Panes(Vertical):
         yield Horizontal(strips, pair, id="traces")
         yield Horizontal(IntervalList(), Tachogram(id="nearby"), id="rows")
         yield TextLine(id="cursor")
+        yield TextLine(id="effect")
         yield Tachogram(id="whole")
         yield Headline()
 
@@ -79,7 +81,15 @@ class Panes(Vertical):
         draft = tuning.draft
         line = tuning_line(draft, signal.unit) if draft and signal else cursor_line(overview, at)
         self.query_one("#cursor", TextLine).show(*line)
+        self._show_effect(overview, at)
         self.query_one(Headline).show_analysis(overview.analysis, overview.error, overview.settled)
+
+    def _show_effect(self, overview: Overview, at: Selection) -> None:
+        """Its row stays while any stop is left, so that the trace keeps its size between them."""
+        effect = self.query_one("#effect", TextLine)
+        if effect.display != bool(overview.stops):
+            effect.display = bool(overview.stops)
+        effect.show(effect_line(overview, at, self.app.size.width))
 
     def _show_pair(self, overview: Overview, at: Selection) -> None:
         document, pair = overview.document, self.query_one(Complexes)
