@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.people import BOTH
 from benchmarks.scoring import FEWEST_BEATS, WINDOW_S
-from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.arrays import Floats, Mask
 
 MEDITATION = ("chi", "yoga", "metron", "normal")  # "normal" are the sleepers
 KINDS = ("cycling", *MEDITATION)
@@ -29,14 +29,19 @@ def lists(data: Path, kind: str, part: slice = BOTH) -> Iterator[tuple[str, Floa
             yield path.name, times_s + starts * 60 / rate_bpm, 60_000 / rate_bpm
 
 
+def jumps(times_s: Floats, rr_ms: Floats) -> Mask:
+    """The intervals that do not begin where the one before them ends."""
+    return np.r_[False, np.abs(np.diff(times_s) - rr_ms[1:] / 1000) > _JUMP_S]
+
+
 def windows(
     data: Path, kind: str, part: slice = BOTH, length_s: float = WINDOW_S
 ) -> Iterator[tuple[str, Floats]]:
     """The consecutive stretches in which the times have no jump, each with a name."""
     for name, times_s, rr_ms in lists(data, kind, part):
-        jumps = np.abs(np.diff(times_s) - rr_ms[1:] / 1000) > _JUMP_S
+        broken = jumps(times_s, rr_ms)
         for start_s in np.arange(times_s[0], times_s[-1] - length_s, length_s):
             first, last = np.searchsorted(times_s, [start_s, start_s + length_s])
             enough = last - first >= FEWEST_BEATS * length_s / WINDOW_S
-            if enough and not jumps[max(first - 1, 0) : last].any():
+            if enough and not broken[first : last + 1].any():
                 yield f"{name} at {start_s:.0f} s", rr_ms[first:last]

@@ -10,7 +10,9 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
+from benchmarks import active
 from benchmarks.measure import print_table
+from benchmarks.people import CHECKING, TUNING
 from benchmarks.scoring import BEAT_SYMBOLS
 from vfctui.engine.model.arrays import Floats
 from vfctui.engine.settings.source import InputSettings
@@ -24,21 +26,23 @@ RATES_HZ = (50, 75, 100, 128, 200, 250, 360, 500, 1000)
 PEAK_RATES_HZ = (128, 250, 360, 500, 1000, 2000)
 INTERVAL_COUNTS = (30, 120, 300, 300, 1000, 4000, 40_000)
 ECG_FOLDERS = ("mitdb", "qtdb", "svdb")
+WINDOWS_S = (60, 120, 300)
 OUTCOMES = ("right", "doubted", "asked or refused", "misread, not acceptable", "misread")
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """``are_ms`` says that the values, read as intervals or beat times in ms, are read right."""
+    """``are_ms`` says that the values are right if read as intervals or beat times, in ms or s."""
 
     kind: str
     name: str
     values: Floats
     are_ms: bool
+    preset: str = "standard"
 
 
 def people(folder: Path, pattern: str, half: int) -> list[Path]:
-    """Half 0 was looked at to set the thresholds, and half 1 only to measure."""
+    """Half 0 is fitted to, and half 1 is measured."""
     return sorted(folder.glob(pattern))[half::2]
 
 
@@ -64,16 +68,20 @@ def waves(data: Path, half: int, repeats: int, random: np.random.Generator) -> I
         for _ in range(repeats):
             counts, how = as_counts(record.p_signal[:, 0], record.fs, random)
             yield Case("ECG as counts", f"{header.stem} {how}", counts, False)
-    if half:
-        record = wfdb.rdrecord(str(data / "multisignal/v102s"), channel_names=["PLETH"])
-        pulse, fs_hz = np.nan_to_num(record.p_signal[:, 0]), record.fs
-        pulse = np.unwrap(pulse, period=np.ptp(pulse))  # it overflows its converter
-    else:
-        path = data / "multisignal/bidmc_01_Signals.csv"
-        pulse, fs_hz = np.loadtxt(path, delimiter=",", skiprows=1, usecols=2), 125
+    wave, fs_hz = pulse(data, half)
     for _ in range(12 * repeats):
-        counts, how = as_counts(pulse, fs_hz, random)
+        counts, how = as_counts(wave, fs_hz, random)
         yield Case("pulse as counts", how, counts, False)
+
+
+def pulse(data: Path, half: int) -> tuple[Floats, float]:
+    """A pulse wave and its rate in Hz."""
+    if not half:
+        path = data / "multisignal/bidmc_01_Signals.csv"
+        return np.loadtxt(path, delimiter=",", skiprows=1, usecols=2), 125
+    record = wfdb.rdrecord(str(data / "multisignal/v102s"), channel_names=["PLETH"])
+    wave = np.nan_to_num(record.p_signal[:, 0])
+    return np.unwrap(wave, period=np.ptp(wave)), record.fs  # it overflows its converter
 
 
 def beat_times(data: Path, half: int) -> Iterator[tuple[str, str, Floats]]:
@@ -110,17 +118,42 @@ def series(data: Path, half: int, repeats: int, random: np.random.Generator) -> 
             yield Case(f"peaks at {fs_hz} Hz", name, peaks, fs_hz == 1000)
 
 
+def active_lists(data: Path, half: int) -> Iterator[Case]:
+    """Each recording whole and in windows, in whole ms and in seconds."""
+    part = (TUNING, CHECKING)[half]
+    for kind in active.KINDS:
+        found = [(name, rr_ms) for name, _, rr_ms in active.lists(data, kind, part)]
+        found += [
+            one for length_s in WINDOWS_S for one in active.windows(data, kind, part, length_s)
+        ]
+        for name, rr_ms in found:
+            for values in (np.rint(rr_ms), np.round(rr_ms / 1000, 4)):
+                yield Case(f"intervals: active, {kind}", f"{name} {len(rr_ms)}", values, True)
+
+
+def animal_lists(data: Path) -> Iterator[Case]:
+    """Each recording whole and in runs of 500 intervals, under its species' preset."""
+    for path in sorted(data.glob("animals/*.qrs")):
+        record = str(path.with_suffix(""))
+        rr_ms = 1000 * np.diff(wfdb.rdann(record, "qrs").sample) / wfdb.rdheader(record).fs
+        species = path.stem.split("_")[0].lower()
+        for number, values in enumerate([rr_ms, *np.array_split(rr_ms, len(rr_ms) // 500 + 1)]):
+            yield Case("intervals: animals", f"{path.stem} {number}", values, True, species)
+
+
 def cases(data: Path, half: int, repeats: int = 6) -> Iterator[Case]:
     random = np.random.default_rng(half)
     yield from waves(data, half, repeats, random)
     yield from series(data, half, repeats, random)
+    yield from active_lists(data, half)
+    yield from animal_lists(data)
 
 
 def outcome(case: Case, folder: Path) -> str:
     path = folder / "numbers.txt"
-    path.write_text("\n".join(map(str, case.values.astype(int).tolist())) + "\n")
+    path.write_text("".join(f"{value:.12g}\n" for value in case.values.tolist()))
     try:
-        document = open_document(path, Options())
+        document = open_document(path, Options(overrides={"preset": case.preset}))
         if case.are_ms:
             return OUTCOMES[any(notice.spoils for notice in document.recording.notices)]
         return OUTCOMES[3 + analyse(document, keys=()).quality.acceptable]
@@ -141,7 +174,7 @@ def tally(all_cases: Iterable[Case], verbose: bool = False) -> dict[str, Counter
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds mitdb/")
-    parser.add_argument("--half", type=int, choices=(0, 1), default=1, help="0 set the thresholds")
+    parser.add_argument("--half", type=int, choices=(0, 1), default=1, help="0 was fitted to")
     parser.add_argument("--verbose", action="store_true", help="name each case that went wrong")
     arguments = parser.parse_args()
     counts = tally(cases(arguments.data, arguments.half), arguments.verbose)

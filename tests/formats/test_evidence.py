@@ -68,14 +68,14 @@ def among(rows, other, every=250):
 
 @pytest.mark.parametrize(("fs_hz", "hum"), [(54, 0), (100, 25), (250, 60), (1000, 60)])
 @pytest.mark.parametrize("between", ["\n", " "])
-def test_a_converters_counts_ask_for_their_rate_and_offer_no_unit(tmp_path, fs_hz, hum, between):
+def test_a_converters_counts_ask_for_their_rate(tmp_path, fs_hz, hum, between):
     ecg = np.interp(np.arange(20 * fs_hz) / fs_hz, T_S, ecg_mv())
     mains = hum * np.sin(2 * np.pi * 60 * np.arange(len(ecg)) / fs_hz)
     counts = np.rint(512 + 150 * ecg + mains + 25 * noise(len(ecg))).astype(int)
     path = save(tmp_path, between.join(map(str, counts)))
     with pytest.raises(AmbiguousInputError, match="--fs") as caught:
         read(path)
-    assert "--unit" not in caught.value.message
+    assert "--unit" in caught.value.message
     assert read(path, fs_hz=fs_hz).signal.read().tolist() == counts.tolist()
 
 

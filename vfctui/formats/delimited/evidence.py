@@ -53,7 +53,7 @@ class Evidence:
         self.roles, self.options, self.heart = roles, options, heart_of(options)
         self.fs_hz = options.fs_hz or roles.table.hints.fs_hz
         self.said_sampled = roles.says_sampled(bool(self.fs_hz), bool(options.unit))
-        self._scores: dict[int, float] = {}
+        self._odds: dict[int, float] = {}
 
     @cached_property
     def unnamed(self) -> list[Column]:
@@ -69,18 +69,15 @@ class Evidence:
         top = max((reading.weight for reading in found), default=None)
         return [reading for reading in found if reading.weight == top]
 
-    def wave_score(self, column: Column) -> float:
-        if column.position not in self._scores:
-            (low, high), median = self.heart.usual_bpm, self.roles.median(column)
-            in_ms = units.plausible_unit(median, self.heart) == "ms"
-            unlikely = in_ms and not low <= 60_000 / median <= high
-            self._scores[column.position] = waves.wave_score(self.roles.values(column), unlikely)
-        return self._scores[column.position]
+    def wave_odds(self, column: Column) -> float:
+        if column.position not in self._odds:
+            self._odds[column.position] = waves.wave_odds(self.roles.values(column))
+        return self._odds[column.position]
 
     def are_waves(self, columns: Sequence[Column]) -> bool:
         """For a user who chose one of them."""
         return not self.options.unit and any(
-            self.fs_hz or self._is_signed(column) or self.wave_score(column) >= waves.CLEAR
+            self.fs_hz or self._is_signed(column) or self.wave_odds(column) >= waves.CLEAR
             for column in columns
         )
 
@@ -206,7 +203,7 @@ class Evidence:
             yield Reading("samples", Weight.POSSIBLE)
 
     def _beats(self, column: Column) -> bool:
-        if self.wave_score(column) >= waves.CLEAR:
+        if self.wave_odds(column) >= waves.CLEAR:
             return True
         if not self.fs_hz or self._is_too_short(column, self.fs_hz):
             return False

@@ -25,7 +25,7 @@ from vfctui.formats.delimited.shapes import (
 )
 from vfctui.formats.delimited.timeline import marked_events, start_at_line
 from vfctui.formats.intervals import build, labels, stamps, units
-from vfctui.formats.limits import check_beats, check_duration
+from vfctui.formats.limits import MIN_BEAT_FS_HZ, check_beats, check_duration
 from vfctui.text import plural
 
 _MAX_STRAY_SHARE = 0.5
@@ -231,6 +231,18 @@ def _lost_by_stamps(
             and stamps.scale_of_stamps(2 * values, own_s)
         ):
             notices.append(stamps.repeats_notice(2))
+            continue
+        step = float(np.median(np.diff(values)))
+        if (
+            scale_s is None
+            and not options.unit
+            and 1 / MIN_BEAT_FS_HZ < step < np.median(own_s) / 2
+        ):
+            text = (
+                f"the times in {clock.label} advance much faster than heartbeats, as those of "
+                "samples do: give --fs if the numbers are samples, or --unit if they are intervals"
+            )
+            notices.append(Notice("unit_doubt", text))
             continue
         if scale_s is None or values[-1] <= values[0]:
             text = f"the times in {clock.label} do not fit the intervals and were ignored"

@@ -149,9 +149,12 @@ class _Reader:
         # An ECG may begin with minutes of loose leads.
         later = timed.beats.rr_ms[PREVIEW_LINES:]
         later = later[max(len(later) - PREVIEW_LINES, 0) // 2 :][:PREVIEW_LINES]
-        if waves.wave_score(later) >= waves.CLEAR:
+        if waves.wave_odds(later) >= waves.CLEAR:
             raise waves.which_rate(later, self.options)
-        if self.evidence.wave_score(column) < waves.DOUBTFUL:
+        low_bpm, high_bpm = self.evidence.heart.usual_bpm
+        usual = 60_000 / high_bpm <= np.median(timed.beats.rr_ms) <= 60_000 / low_bpm
+        least = waves.DOUBTFUL if usual else waves.DOUBTFUL_AT_UNUSUAL_RATE
+        if self.evidence.wave_odds(column) < least:
             return timed
         text = (
             "its numbers were read as intervals, but they recur as the samples of an ECG or a "

@@ -123,6 +123,6 @@ class Roles:
         values = self.values(column)
         if len(values) and re.match(r"(?i)puls", column.name) and shapes.is_positive(values):
             is_low = self.median(column) < units.HEART_RATE_BPM[1]
-            return is_low and waves.wave_score(values) < waves.CLEAR
+            return is_low and waves.wave_odds(values) < waves.CLEAR
         titled = len(self.table.columns) == 1 and len(column.name.split()) > 2
         return titled and self.could_be_intervals(column)

@@ -17,7 +17,7 @@ from vfctui.formats.delimited.names import VOLTAGES
 from vfctui.formats.delimited.scan import GapMark, Rows, Table, stray_notice
 from vfctui.formats.delimited.shapes import time_unit
 from vfctui.formats.delimited.timeline import start_at_line
-from vfctui.formats.delimited.waves import wave_score, which_rate
+from vfctui.formats.delimited.waves import wave_odds, which_rate
 from vfctui.formats.events import at_samples
 from vfctui.formats.intervals.units import SECONDS_PER_UNIT, seconds_in
 from vfctui.formats.limits import MIN_BEAT_FS_HZ, check_duration, check_rate
@@ -83,7 +83,7 @@ def read_samples(
     fs_hz = options.fs_hz or table.hints.fs_hz
     scale_s, notices = _seconds_per_tick(table, clock, fs_hz) if clock else (None, [])
     if not (fs_hz or scale_s):
-        raise which_rate(max(map(table.preview, waves[:4]), key=wave_score), options)
+        raise which_rate(max(map(table.preview, waves[:4]), key=wave_odds), options)
     timing = clock if scale_s else counter
     columns = [*waves, *([timing] if timing else [])]
     stored = _Stored()
