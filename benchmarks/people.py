@@ -35,10 +35,15 @@ def records_of(data: Path, database: str, part: slice) -> list[Record]:
     return [read_labels(path, fs_hz) for path in paths]
 
 
-def training_ecgs(data: Path) -> Iterator[Record]:
-    """All of mitdb and the tuning people: one lead, both in either order, and in noise."""
+def training_records(data: Path) -> list[Record]:
+    """All of mitdb, and the tuning people who have an ECG."""
     records = records_of(data, "mitdb", BOTH)
-    records += records_of(data, "svdb", TUNING) + records_of(data, "qtdb", TUNING)
+    return records + records_of(data, "svdb", TUNING) + records_of(data, "qtdb", TUNING)
+
+
+def training_ecgs(data: Path) -> Iterator[Record]:
+    """Each of them with one lead, with both in either order, and in noise."""
+    records = training_records(data)
     motion = wfdb.rdrecord(str(data / "nstdb" / "em")).p_signal[:, 1]  # the scores use the first
     for number, record in enumerate(records):
         yield replace(record, leads=record.leads[:1])

@@ -110,14 +110,16 @@ def f1_of(records: Iterable[Record], detector: Detector) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """Five minutes of sinus rhythm."""
+    """A stretch of a record, usually five minutes of sinus rhythm."""
 
     record: Record
     start_s: float
+    length_s: float = WINDOW_S
 
     @property
     def inside(self) -> slice:
-        return slice(*np.searchsorted(self.record.times_s, [self.start_s, self.start_s + WINDOW_S]))
+        ends_s = [self.start_s, self.start_s + self.length_s]
+        return slice(*np.searchsorted(self.record.times_s, ends_s))
 
     @property
     def rr_ms(self) -> Floats:
@@ -126,7 +128,7 @@ class Window:
 
     def ecg(self, lead: int = 0) -> Floats:
         first = round(self.start_s * self.record.fs_hz)
-        return self.record.leads[lead, first : first + round(WINDOW_S * self.record.fs_hz)]
+        return self.record.leads[lead, first : first + round(self.length_s * self.record.fs_hz)]
 
     @property
     def truth_ms(self) -> tuple[float, float]:
@@ -136,13 +138,15 @@ class Window:
         return float(np.nanstd(nn_ms, ddof=1)), float(np.sqrt(np.nanmean(np.diff(nn_ms) ** 2)))
 
 
-def windows_in(records: Iterable[Record], rhythm: str) -> Iterator[Window]:
+def windows_in(
+    records: Iterable[Record], rhythm: str, length_s: float = WINDOW_S
+) -> Iterator[Window]:
     """The consecutive windows that lie wholly in one rhythm."""
     for record in records:
-        for start_s in np.arange(round(record.duration_s) // WINDOW_S) * WINDOW_S:
-            found = {n for a, b, n in record.rhythms if a < start_s + WINDOW_S and b > start_s}
+        for start_s in np.arange(round(record.duration_s) // length_s) * length_s:
+            found = {n for a, b, n in record.rhythms if a < start_s + length_s and b > start_s}
             if found == {rhythm}:
-                yield Window(record, float(start_s))
+                yield Window(record, float(start_s), length_s)
 
 
 def sinus_windows(records: Iterable[Record]) -> Iterator[Window]:

@@ -61,17 +61,17 @@ def trust_windows(records: Iterable[Record]) -> list[Window]:
     """Sinus rhythm in which the reference skips no beat; of a long record, 12 evenly spread."""
     chosen = []
     for record in records:
-        whole = [window for window in sinus_windows([record]) if not _skips_a_beat(window)]
-        chosen += _spread(whole)
+        whole = [window for window in sinus_windows([record]) if not skips_a_beat(window)]
+        chosen += spread(whole)
     return chosen
 
 
-def _spread(windows: list[Window]) -> list[Window]:
-    places = np.linspace(0, len(windows) - 1, min(len(windows), _OF_A_LONG_RECORD))
+def spread(windows: list[Window], most: int = _OF_A_LONG_RECORD) -> list[Window]:
+    places = np.linspace(0, len(windows) - 1, min(len(windows), most))
     return [windows[round(place)] for place in places]
 
 
-def _skips_a_beat(window: Window) -> bool:
+def skips_a_beat(window: Window) -> bool:
     normal = window.record.normal[window.inside]
     long = window.rr_ms > _SKIPPED * median_filter(window.rr_ms, _AROUND, mode="nearest")
     return bool((long & normal[:-1] & normal[1:]).any())
@@ -103,18 +103,23 @@ def recording_of(window: Window, leads: int = 2) -> Recording:
     return Recording("window", "array", "ecg", tuple(signals))
 
 
-def outcome(window: Window, leads: int = 2) -> tuple[float, float, bool]:
-    """The relative errors of SDNN and RMSSD, and whether the result is acceptable."""
+def measured(recording: Recording) -> tuple[float, float, bool]:
+    """SDNN and RMSSD with the default settings, and whether the result is acceptable."""
     options = Options(Path(os.devnull))
-    document = assemble(
-        None, recording_of(window, leads), options, Sidecar(), beat_finder(no_progress)
-    )
+    document = assemble(None, recording, options, Sidecar(), beat_finder(no_progress))
     try:
         result = analyse(document, keys=("sdnn", "rmssd"))
     except VfctuiError:
         return np.nan, np.nan, False
-    found = [result.indices[key].value or np.nan for key in ("sdnn", "rmssd")]
-    return *(np.divide(found, window.truth_ms) - 1), result.quality.acceptable
+    sdnn, rmssd = (result.indices[key].value or np.nan for key in ("sdnn", "rmssd"))
+    return sdnn, rmssd, result.quality.acceptable
+
+
+def outcome(window: Window, leads: int = 2) -> tuple[float, float, bool]:
+    """The relative errors of SDNN and RMSSD, and whether the result is acceptable."""
+    *found, acceptable = measured(recording_of(window, leads))
+    with np.errstate(divide="ignore"):  # a short strip's marks can all be equally far apart
+        return *(np.divide(found, window.truth_ms) - 1), acceptable
 
 
 def scores(windows: Sequence[Window], leads: int = 2) -> Scores:
@@ -140,13 +145,13 @@ def windows_of(data: Path, databases: Sequence[str], part: slice) -> list[Window
 def deep_windows(data: Path, part: slice) -> list[Window]:
     """Those of healthy people with only normal beats and an RMSSD of over 50 ms."""
     windows = sinus_windows(people.records_of(data, "nsrdb", part))
-    clean = (w for w in windows if w.record.normal[w.inside].all() and not _skips_a_beat(w))
+    clean = (w for w in windows if w.record.normal[w.inside].all() and not skips_a_beat(w))
     return [window for window in clean if window.truth_ms[1] > _DEEP_MS]
 
 
 def fibrillating_windows(data: Path, part: slice) -> list[Window]:
     records = people.records_of(data, "afdb", part)
-    return [window for one in records for window in _spread(list(windows_in([one], "(AFIB")))]
+    return [window for one in records for window in spread(list(windows_in([one], "(AFIB")))]
 
 
 def count_refused(windows: Iterable[Window]) -> int:

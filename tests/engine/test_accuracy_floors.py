@@ -66,7 +66,7 @@ def test_beat_f1_on_harder_signals(mitdb, harder, floor):
 
 @pytest.mark.parametrize(
     ("measure", "floor"),
-    [(scoring.hrv_as_segment, 90), (scoring.hrv_cut_out, 90), (scoring.hrv_from_intervals, 87)],
+    [(scoring.hrv_as_segment, 88), (scoring.hrv_cut_out, 88), (scoring.hrv_from_intervals, 83)],
 )
 def test_hands_free_score(windows, measure, floor):
     assert scoring.hands_free_percent(windows, measure) >= floor

@@ -88,7 +88,9 @@ def test_a_stage_keeps_its_fields_when_it_is_stored_and_shortened(rr):
     change(editor, editor.with_segments("name", (Segment("rest", 0, 10), paced)))
     rest, cut = analyse_segments(open_document(rr, Options()))
     assert rest.to_dict()["segment"] == {"name": "rest", "start_s": 0, "duration_s": 10}
-    stage = {key: value for key, value in vars(paced).items() if key != "breaks_s"}
+    stage = {
+        key: value for key, value in vars(paced).items() if key not in ("breaks_s", "strain_s")
+    }
     assert cut.to_dict()["segment"] == stage | {"duration_s": pytest.approx(22.6)}
 
 

@@ -67,6 +67,32 @@ def test_a_kept_beat_that_carries_rmssd_is_named_until_a_person_has_looked(tmp_p
         assert after.indices == before.indices
 
 
+def test_three_lone_pauses_are_not_acceptable_until_a_person_has_looked(tmp_path):
+    rr_ms = 800 + 20 * np.sin(np.arange(370))
+    rr_ms[[70, 200, 310]] *= 1.35
+    editor = Editor(open_document(write_rr(tmp_path / "a.txt", rr_ms), Options()))
+    before = analyse(editor.document)
+    assert codes(before) == ["unreviewed_beats"]
+    assert sorted(before.beats.nearest(stop.time_s) for stop in before.stops) == [71, 201, 311]
+    assert analyse(editor.build(editor.with_reviewed(True), lambda _: None)).quality.acceptable
+
+
+def test_a_sleepers_speeding_up_and_rebound_is_kept(tmp_path):
+    stirring = np.interp(np.arange(300), [140, 150, 158, 159, 166], [0, -280, -300, 130, 0])
+    rr_ms = 1000 + stirring + 35 * np.sin(1.4 * np.arange(300)) * (stirring > -100)
+    result = vfctui.analyze(write_rr(tmp_path / "a.txt", rr_ms))
+    assert (result.quality.removed, result.quality.acceptable) == (0, True)
+
+
+def test_a_ten_second_ecg_loses_its_premature_beat():
+    rr_s = np.array([0.5, 0.8, 0.82, 0.79, 0.81, 0.83, 0.8, 0.6, 0.93, 0.82, 0.8, 0.78, 0.81])
+    lags_s = np.arange(0, 10.6, 1 / 250)[:, None] - np.cumsum(rr_s)
+    ecg = np.exp(-0.5 * (lags_s / 0.01) ** 2) + 0.25 * np.exp(-0.5 * ((lags_s - 0.25) / 0.05) ** 2)
+    result = of_signals(Signal.from_array(ecg.sum(axis=1), 250))
+    by_hand = np.sqrt(np.mean(np.square([20, 30, 20, 20, 30, 20, 20, 30])))
+    assert result.indices["rmssd"].value == pytest.approx(by_hand, abs=1)
+
+
 @pytest.mark.parametrize("rate_bpm", [190, 215, 250])
 def test_an_infants_rate_is_found_with_no_preset(rate_bpm):
     infant = Simulation(60, 500, rate_bpm, lf_ms=5, hf_ms=3, jitter_ms=2, noise_mv=0.02)

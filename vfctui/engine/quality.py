@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vfctui.engine.doubts import lone_pauses, weighty_doubts
+from vfctui.engine.doubts import heaviest, lone_pauses, rebounds, suspects, unseen
 from vfctui.engine.model.arrays import Floats, merge_spans, true_runs
 from vfctui.engine.model.beats import Beats, Flag, Label
 from vfctui.engine.model.notes import Segment
@@ -12,12 +12,27 @@ from vfctui.engine.model.summary import Quality
 from vfctui.engine.rhythm import irregular_rhythm
 from vfctui.engine.settings import Settings
 from vfctui.engine.settings.heart import HeartSettings
-from vfctui.text import format_clock, plural
+from vfctui.text import format_clock, listing, plural
 
 # Both limits are Machado's (2008, section 3.3).
 MAX_EDITED_PERCENT = 5.0
 MAX_ECTOPIC_PER_HOUR = 10
-_MOST_FROM_DOUBTS = 1.2  # times RMSSD
+# How many times RMSSD may be raised: by doubts; with the pauses; and with those but for rebounds.
+_MOST_FROM_DOUBTS, _MOST_FROM_PAUSES, _MOST_UNEXPLAINED = 1.2, 1.24, 1.18
+_FEW_DOUBTS, _FEW_PAUSES = 2, 5  # with more, no short look would settle it
+# For one beat, and for several.
+_ECTOPIC = (
+    "the beat at {times} may be ectopic, and RMSSD is {percent:.0f} % higher with it; look at it in"
+    " Review",
+    "the beats at {times} may be ectopic, and RMSSD is {percent:.0f} % higher with them; look at"
+    " them in Review",
+)
+_MISTIMED = (
+    "the beat at {times} breaks the rhythm, and RMSSD is {percent:.0f} % higher with it; look at it"
+    " in Review",
+    "the beats at {times} break the rhythm, and RMSSD is {percent:.0f} % higher with them; look at"
+    " them in Review",
+)
 _DROP_OUT = 2.5  # times the median interval: more than one missed beat or a compensatory pause
 _NOTABLE_LOSS_PERCENT = 1.0
 
@@ -78,16 +93,26 @@ def _of_lost_time(quality: Quality, least_percent: float) -> list[Notice]:
 
 
 def _of_doubts(beats: Beats, filtered: Filtered, seen_s: Floats) -> list[Notice]:
-    times_s, ratio = weighty_doubts(beats, filtered, seen_s)
-    if not len(times_s) or ratio <= _MOST_FROM_DOUBTS:
+    open_ = unseen(beats, seen_s)
+    doubted = suspects(beats, filtered) & open_
+    times_s, ratio = heaviest(beats, filtered, doubted, _FEW_DOUBTS)
+    if ratio > _MOST_FROM_DOUBTS:
+        return [_unreviewed(_ECTOPIC, times_s, ratio)]
+    pauses = lone_pauses(beats, beats.rr_ms, filtered.status) & open_[:-1] & open_[1:]
+    if not pauses.any():
         return []
-    named = " and ".join(format_clock(time_s, 1) for time_s in sorted(times_s))
-    which, them = (f"beats at {named}", "them") if len(times_s) > 1 else (f"beat at {named}", "it")
-    said = (
-        f"the {which} may be ectopic, and RMSSD is {100 * (ratio - 1):.0f} % higher with {them};"
-        f" look at {them} in Review"
-    )
-    return [Notice("unreviewed_beats", said)]
+    # Healthy sleepers have lone pauses of their own, but most of those are rebounds.
+    unexplained = np.r_[False, pauses & ~rebounds(beats.rr_ms, pauses)]
+    if heaviest(beats, filtered, doubted | unexplained, _FEW_PAUSES)[1] <= _MOST_UNEXPLAINED:
+        return []
+    times_s, ratio = heaviest(beats, filtered, doubted | np.r_[False, pauses], _FEW_PAUSES)
+    return [_unreviewed(_MISTIMED, times_s, ratio)] if ratio > _MOST_FROM_PAUSES else []
+
+
+def _unreviewed(sentences: tuple[str, str], times_s: Floats, ratio: float) -> Notice:
+    times = listing(format_clock(time_s, 1) for time_s in sorted(times_s))
+    said = sentences[len(times_s) > 1].format(times=times, percent=100 * (ratio - 1))
+    return Notice("unreviewed_beats", said)
 
 
 def _cautions(beats: Beats, filtered: Filtered, segment: Segment) -> list[Notice]:

@@ -26,9 +26,10 @@ def in_step_ms(rr_ms: Floats, trusted: Mask, at: Ints) -> Floats:
     the range of the nearest ``trusted`` intervals, or of any if none is trusted."""
     known, steps = np.flatnonzero(trusted | ~trusted.any()), np.arange(_AROUND)[:, None]
     places = np.vstack([known.searchsorted(at - 1) - 1 - steps, known.searchsorted(at + 1) + steps])
-    around_ms = np.pad(rr_ms[known], _AROUND, constant_values=np.nan)[places + _AROUND]
+    # Past either end they are taken to go on as they went, so that a ramp stays in step.
+    around_ms = np.pad(rr_ms[known], _AROUND, "reflect", reflect_type="odd")[places + _AROUND]
     own_ms = np.pad(rr_ms, 1, "edge")[[at, at + 1]]
-    return np.asarray(np.clip(own_ms, np.fmin.reduce(around_ms), np.fmax.reduce(around_ms)))
+    return np.asarray(np.clip(own_ms, around_ms.min(axis=0), around_ms.max(axis=0)))
 
 
 def out_of_step(rr_ms: Floats, trusted: Mask, at: Ints) -> Mask:

@@ -17,8 +17,6 @@ from vfctui.engine.beat_model.timing import (
     Sinus,
     fast_runs,
     off_time,
-    plainly_premature,
-    sinus_swings,
     timing_features,
     touching,
 )
@@ -28,11 +26,9 @@ SINUS, SUPRAVENTRICULAR, VENTRICULAR, FALSE = range(4)
 ABNORMAL = 0.5  # the chance above which a beat is taken not to be sinus
 DOUBTFUL = 0.3  # and above which one that is kept may not be
 _GROSS = 0.35  # 30 % shorter than both neighbours, which no breath does
+_ON_TIME = 0.96  # times the interval before
 _PASSES = 3
 _PIECE, _MARGIN = 8000, 400  # beats judged at once, so that memory does not grow with their number
-# The databases call many a plain premature beat normal, which leaves the network hesitant. So from
-# this swing on, by timing alone and with a shape, such a beat is abnormal whatever it says.
-_PLAIN_SWING = (0.18, 0.33)
 # Timing alone cannot tell a slightly early ventricular beat from a sinus one, and keeping the first
 # does more harm than losing the second.
 _COSTS_BY_TIMING = (1, 1, 3, 1)
@@ -66,7 +62,21 @@ def chances(
         seen = shapes and Shapes(shapes.features[beats], shapes.unusual[beats])
         for *_, last in passes(rr_ms[between], real[between], known[beats], seen, fitted_layers()):
             found[first : first + _PIECE] = last[first - start :][:_PIECE]
+    by_timing = found[:, VENTRICULAR if shapes else FALSE :].sum(axis=1) < DOUBTFUL
+    found[by_timing & _on_time(rr_ms, real, found)] = np.eye(4)[SINUS]
     return found
+
+
+def _on_time(rr_ms: Floats, real: Mask, found: Floats) -> Mask:
+    """The lone beats that seem ectopic, though they come no earlier than the one before.
+
+    Only the long interval after them speaks against them, and that is a vagal rebound.
+    """
+    sinus = np.pad(found[:, SINUS] > ABNORMAL, 1)
+    lone = sinus[:-2] & sinus[2:]
+    lone[:2] = False
+    lone[2:] &= real[:-1] & real[1:] & (rr_ms[1:] > _ON_TIME * rr_ms[:-1])
+    return np.asarray(lone & (found[:, SINUS] < 1 - DOUBTFUL))
 
 
 def passes(
@@ -94,11 +104,6 @@ def passes(
         found = np.tile(np.eye(4)[SINUS], (len(known), 1))
         odds = forward(features, layers)[-1] * np.array(1 if shapes else _COSTS_BY_TIMING)
         found[beats] = odds / odds.sum(axis=1, keepdims=True)
-        plain = plainly_premature(sizes, sinus, beats, _PLAIN_SWING[bool(shapes)])
-        found[beats[plain & (found[beats, SINUS] > ABNORMAL)]] = np.eye(4)[SUPRAVENTRICULAR]
-        by_shape = found[:, VENTRICULAR:].sum(axis=1) > ABNORMAL if shapes else False
-        swings = sinus_swings(sizes, found[:, SINUS] < 1 - DOUBTFUL)
-        found[swings & ~np.asarray(by_shape)] = np.eye(4)[SINUS]
         yield beats, features, found
         before, abnormal = abnormal, known | (1 - found[:, SINUS] > ABNORMAL)
         if np.array_equal(before, abnormal):

@@ -21,9 +21,6 @@ _LONGEST_RUN = 60  # beats
 _RUN_START = 0.1  # the least that a run's first interval falls
 _SMOOTH = 0.06  # where no change from one interval to the next is larger, timing is never in doubt
 _USUAL_SCATTER = 0.03
-_PLAIN_SIDES, _PLAIN_SCATTERS = 0.06, 6.0
-# The most that the sinus node falls: into a swing, within it, and below both neighbours.
-_ONSET, _STEEPEST, _DIP = 0.12, 0.15, 0.05
 _LARGE = 0.2  # the unit of a change taken as it is
 
 
@@ -44,7 +41,9 @@ class Sinus:
         at, every = np.flatnonzero(trusted), np.arange(len(sizes))
         kept = sizes[at]
         usual = np.interp(every, at, running_quantile(kept, USUAL_BEATS))
-        scatter = running_quantile(np.abs(np.diff(kept)), _WIDE_BEATS, 0.75, step=USUAL_BEATS)
+        # One premature beat makes three large differences, which are a third of a short strip's.
+        share = 0.75 * (1 - 3 / np.clip(len(kept), 9, None))
+        scatter = running_quantile(np.abs(np.diff(kept)), _WIDE_BEATS, share, step=USUAL_BEATS)
         return cls(at, kept, usual, np.maximum(np.interp(every, at[1:], scatter), _LEAST_SCATTER))
 
     def beside(self, intervals: Ints, steps: int) -> Floats:
@@ -74,33 +73,6 @@ def off_time(sizes: Floats, sinus: Sinus, runs: Floats, abnormal: Mask) -> Mask:
     odd = np.r_[False, abrupt] | np.r_[abrupt, False]
     in_run = runs[0] > 0
     return np.asarray(np.r_[False, odd | in_run | abnormal[:-1]] | np.r_[odd, False])
-
-
-def plainly_premature(sizes: Floats, sinus: Sinus, beats: Ints, least_swing: float) -> Mask:
-    """Which of these beats are early and followed by a pause, far beyond the person's scatter."""
-    padded, own = np.pad(sizes, 1, constant_values=np.nan), beats - 1
-    this, following = padded[beats], padded[beats + 1]
-    sides = np.minimum(sinus.beside(own, -1) - this, following - sinus.beside(own + 1, 1))
-    swing = np.maximum(least_swing, _PLAIN_SCATTERS * sinus.scatter[np.clip(own, 0, None)])
-    return np.asarray((sides > _PLAIN_SIDES) & (following - this > swing))
-
-
-def sinus_swings(sizes: Floats, abnormal: Mask) -> Mask:
-    """Those of these beats that lie in a stretch with no early or missed beat.
-
-    The fast beats of a strain, and the sudden slowing after it, resemble an atrial run. But the
-    sinus node speeds up over several beats, while ectopy begins with a beat that comes early.
-    """
-    falls = -np.diff(
-        sizes, prepend=np.nan, append=np.nan
-    )  # into each interval, and out of the last
-    lost = touching(abnormal)
-    onset = lost & ~np.r_[False, lost[:-1]]
-    gentle = (falls[:-1] < np.where(onset, _ONSET, _STEEPEST)) & (falls[1:] < _STEEPEST)
-    gentle &= np.minimum(falls[:-1], -falls[1:]) < _DIP
-    stretch = np.cumsum(onset)
-    spared = lost & (np.bincount(stretch, lost & ~gentle)[stretch] == 0)
-    return np.asarray(abnormal & np.r_[False, spared])
 
 
 def timing_features(
@@ -147,6 +119,7 @@ def timing_features(
             [
                 np.log(scatter / _USUAL_SCATTER),
                 np.log1p(neighbours) / 2,
+                np.full(len(beats), np.log(min(len(sizes) / _WIDE_BEATS, 1)) / 2),
                 np.clip(usual - np.log(800), -1, 1),
             ],
         ]

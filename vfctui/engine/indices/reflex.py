@@ -39,7 +39,7 @@ _SLACK_S = 1.0  # a list of intervals ends up to a beat short
 _MOST_LOST = 3  # in a row. An ectopic beat takes two; more can hide a whole peak
 _NEAR = 0.1  # of the swing: beside an interval this near the extreme, a lost one may pass it
 _SAME = 0.02  # intervals this near are as good as equal: a heart that does not respond scatters so
-_PACE_BEATS = 4  # on each side of a gap
+_PACE_BEATS = 4  # before a gap
 _MISSED_BEAT = 1.7  # times its neighbours. A shorter lone interval may be one slow beat
 
 
@@ -241,7 +241,7 @@ def _extremes(
         # An atrial beat shortens its gap, so the estimates speak only for the longest.
         slowest_ms, fastest_ms = rr_ms[around].max(), rr_ms[around][~lost[around]].min()
         is_level = stays_fast and (
-            fastest_ms - _greatest_dip_ms(sequence, first, stop) > (1 - _SAME) * rr_ms[shortest]
+            _least_lost_ms(sequence, first, stop) > (1 - _SAME) * rr_ms[shortest]
         )
         for name, window, in_reach in (
             ("longest", for_longest, slowest_ms >= rr_ms[longest] - near_ms),
@@ -253,12 +253,13 @@ def _extremes(
     return longest, shortest
 
 
-def _greatest_dip_ms(sequence: _Sequence, first: int, stop: int) -> float:
-    """How far below their neighbours these lost intervals get, at the pace of those around."""
-    around = slice(max(first - _PACE_BEATS, 0), stop + _PACE_BEATS)
-    known = sequence.source[around] >= 0
-    steps_ms = np.abs(np.diff(sequence.rr_ms[around]))[known[:-1] & known[1:]]
-    return float(np.median(steps_ms)) * (stop - first + 1) / 2 if len(steps_ms) else math.inf
+def _least_lost_ms(sequence: _Sequence, first: int, stop: int) -> float:
+    """How short these lost intervals get, if the heart goes on speeding up as it did before."""
+    before = slice(max(first - _PACE_BEATS, 0), first)
+    known_ms = sequence.rr_ms[before][sequence.source[before] >= 0]
+    if len(known_ms) < 2:
+        return 0.0
+    return float(known_ms[-1] + min(np.median(np.diff(known_ms)), 0) * (stop - first))
 
 
 def _clock(sequence: _Sequence, at: int) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from vfctui.engine.beat_model import classify
 from vfctui.engine.beat_model.classify import Shapes
 from vfctui.engine.detection.auto.trace import Records, Singles
-from vfctui.engine.model.arrays import Floats, Ints, Mask, overlaps, true_runs
+from vfctui.engine.model.arrays import Floats, Ints, Mask, overlaps
 from vfctui.engine.model.beats import Beats, Flag, Label
 from vfctui.engine.running import running_quantile
 
@@ -16,11 +16,7 @@ _LEAST_UNLIKE, _LEAST_MISFIT = 0.005, 0.05
 # A shape is worth judging if it is this much less like the template than usual, as a logarithm.
 _UNUSUAL = 1.0
 _DOUBTED_ODDS = 2.0
-_CONDUCTED_RUN = 4  # beats
-_SINUS_PACE = 0.85  # of the usual interval
-_SAME, _MURKY = 0.98, 0.6  # correlations with the template
-_PLAIN_ODDS = 8.0
-_ON_TIME, _STANDS_OUT = 0.05, 2.0  # a change of interval; and times the usual one
+_STANDS_OUT = 2.0  # times the usual change of interval
 _EARLY, _LATE = 0.87, 1.2  # times both neighbouring intervals; and the usual one
 _PLAIN_P, _OTHER_P, _NO_P = 0.6, 0.5, 0.25  # of the usual P wave
 _UNSURE = 0.5  # log odds
@@ -73,22 +69,14 @@ def label(found: Records, fs_hz: float, unusable_s: Floats) -> Beats:
     real = ~overlaps(times_s[:-1], times_s[1:], unusable_s)
     in_noise = overlaps(times_s, times_s, unusable_s)
     chances = classify.chances(rr_s * 1000, real, np.zeros_like(in_noise), shapes_of(found))
-    # A plain complex of the usual shape is a beat, and rightly placed, whenever it comes.
-    chances[(found["likeness"] > _SAME) & (found["odds"] > _PLAIN_ODDS), classify.FALSE] = 0
-    chances /= np.maximum(chances.sum(axis=1, keepdims=True), 1e-30)
     abnormal = 1 - chances[:, classify.SINUS]
     kinds = np.where(
         abnormal > classify.ABNORMAL, 1 + chances[:, 1:].argmax(axis=1), classify.SINUS
     )
-    odd = kinds >= classify.VENTRICULAR
-    conducted = _conducted_runs(rr_s, usual_s, odd) & (found["odds"] > _DOUBTED_ODDS)
-    swings, scatter = _swings(rr_s, len(kinds))
-    # Noise changes a beat's shape, but not its time.
-    murky = (found["odds"] < _DOUBTED_ODDS) & (found["likeness"] > _MURKY)
-    kinds[conducted | (odd & murky & (swings < _ON_TIME))] = classify.SINUS
     kinds[_from_elsewhere(rr_s, usual_s, found["p_wave"], kinds)] = classify.SUPRAVENTRICULAR
-    kinds[odd & in_noise] = classify.FALSE
+    kinds[(kinds >= classify.VENTRICULAR) & in_noise] = classify.FALSE
     codes = np.array([Label.NORMAL, Label.ECTOPIC, Label.ECTOPIC, Label.ARTEFACT])[kinds]
+    swings, scatter = _swings(rr_s, len(kinds))
     torn = np.minimum(abnormal, 1 - abnormal) > classify.DOUBTFUL
     unsure = (torn & (swings > _STANDS_OUT * scatter)) | (found["odds"] < _UNSURE)
     flags = Flag.VENTRICULAR * (kinds == classify.VENTRICULAR) + Flag.UNSURE * unsure
@@ -116,14 +104,3 @@ def _from_elsewhere(rr_s: Floats, usual_s: Floats, p_waves: Floats, kinds: Ints)
     plain = running_quantile(p_waves, _USUAL_BEATS, 0.25) > _PLAIN_P
     odd = (early & (p_waves < _OTHER_P)) | (late & (np.abs(p_waves) < _NO_P))
     return np.asarray(sinus[:-2] & sinus[1:-1] & sinus[2:] & plain & odd)
-
-
-def _conducted_runs(rr_s: Floats, usual_s: Floats, odd: Mask) -> Mask:
-    """Runs of another shape at the sinus rate: a change of posture, or a bundle branch block."""
-    reach = _USUAL_BEATS // 2
-    conducted, runs = np.zeros(len(odd), dtype=bool), true_runs(odd)
-    for first, last in runs[runs[:, 1] - runs[:, 0] >= _CONDUCTED_RUN]:
-        around_s = min(usual_s[max(first - reach, 0)], usual_s[min(last + reach, len(rr_s) - 1)])
-        pace_s = min(rr_s[max(first - 1, 0)], np.median(rr_s[first : last - 1]))
-        conducted[first:last] = pace_s > _SINUS_PACE * around_s
-    return conducted
