@@ -12,6 +12,7 @@ import tomli
 from tests.doc_tables import TABLES, fresh_page
 from tests.support import ROOT, write_rr, write_wav
 from vfctui.cli.main import parse
+from vfctui.engine.model.events import Event, Landmarks
 from vfctui.engine.settings import OPTIONS
 from vfctui.engine.simulator import Simulation
 from vfctui.storage.folders import config_folder
@@ -83,7 +84,8 @@ def test_the_toml_examples_are_valid(tmp_path):
     for text in texts:
         path.write_text(text)
         if "segment" in tomli.loads(text):
-            assert read_protocol(str(path), started_at=time(9), total_s=86_400)
+            known = Landmarks(time(9), [Event(300, "stand")])
+            assert read_protocol(str(path), landmarks=known, total_s=86_400)
         elif "colours" in text:
             assert load_theme("example").colours["trace"] in text
         else:

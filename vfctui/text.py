@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import datetime, time
+from datetime import UTC, datetime, time, timedelta
 from itertools import accumulate
 from typing import Literal
 
@@ -13,6 +13,7 @@ from vfctui.errors import UsageError
 MISSING = "–"
 HOUR_S = 3600.0
 DAY_S = 86_400.0
+_FURTHEST_S = 1e9  # from a start, so that the date stays one that Python can hold
 
 _NUMBER = r"(\d{1,12}(?:\.\d*)?|\.\d+)"
 _WITH_UNITS = re.compile(
@@ -90,10 +91,12 @@ def parse_moment(text: str, start: datetime | time | None, after_s: float | None
             " give: set input.started_at in Settings, or add --set input.started_at=09:30"
         )
     # A start of 9:30:00.4 is shown as 9:30:00, which must not mean the next morning.
-    first_s = max(round((shown_s - time_of_day_s(start) + 1) % DAY_S - 1, 6), 0.0)
+    zero_s = time_of_day_s(start)
+    first_s = zero_s + max(round((shown_s - zero_s + 1) % DAY_S - 1, 6), 0.0)
     if days is None:
-        days = 0 if after_s is None else max(math.floor((after_s - first_s) / DAY_S) + 1, 0)
-    return first_s + days * DAY_S
+        passed_s = -DAY_S if after_s is None else round(wall_s(start, after_s) - first_s, 6)
+        days = max(math.floor(passed_s / DAY_S) + 1, 0)
+    return round(elapsed_s(start, first_s + days * DAY_S), 6)
 
 
 def parse_time_of_day(text: str) -> tuple[float, int | None]:
@@ -110,6 +113,33 @@ def time_of_day_s(start: datetime | time) -> float:
     return HOUR_S * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6
 
 
+def wall_s(start: datetime | time, time_s: float) -> float:
+    """What the clock shows ``time_s`` after the start, in seconds from that day's midnight."""
+    shown_s = time_of_day_s(start) + time_s
+    if isinstance(start, datetime) and start.tzinfo and abs(time_s) < _FURTHEST_S:
+        then = start.astimezone(UTC) + timedelta(seconds=time_s)
+        return shown_s + _ahead_s(then.astimezone(start.tzinfo)) - _ahead_s(start)
+    return shown_s
+
+
+def elapsed_s(start: datetime | time, shown_s: float) -> float:
+    """The inverse of ``wall_s``. Of a time that the clock shows twice, it is the first."""
+    time_s = shown_s - time_of_day_s(start)
+    if isinstance(start, datetime) and start.tzinfo and 0 < abs(time_s) < _FURTHEST_S:
+        return time_s - _ahead_s(start + timedelta(seconds=time_s)) + _ahead_s(start)
+    return time_s
+
+
+def _ahead_s(moment: datetime) -> float:
+    return (moment.utcoffset() or timedelta()).total_seconds()
+
+
+def clock_ticks(start: datetime | time, shown_s: Iterable[float]) -> list[tuple[float, float]]:
+    """When the clock shows each of these times, with that time. Summer time skips some."""
+    found = ((elapsed_s(start, one_s), one_s) for one_s in shown_s)
+    return [(time_s, one_s) for time_s, one_s in found if abs(wall_s(start, time_s) - one_s) < 1]
+
+
 def format_time_of_day(since_midnight_s: float, decimals: int | None = None) -> str:
     """``hh:mm``, or with ``decimals`` given, ``hh:mm:ss``."""
     minutes, rest = divmod(round(since_midnight_s, decimals or 0) % DAY_S, 60)
@@ -118,11 +148,17 @@ def format_time_of_day(since_midnight_s: float, decimals: int | None = None) -> 
 
 
 def format_moment(time_s: float, start: datetime | time | None, decimals: int | None = None) -> str:
-    """What ``parse_moment`` reads: the time of day if there is a ``start``."""
+    """What ``parse_moment`` reads: the time of day if there is a ``start``.
+
+    An exact time in the hour that comes twice, when summer time ends, is given from the start.
+    """
     if start is None:
         return format_clock(time_s, decimals or 0)
-    later = f"+{int(time_s // DAY_S)}d" if time_s >= DAY_S else ""
-    return f"@{format_time_of_day(time_of_day_s(start) + time_s, decimals)}{later}"
+    shown_s = wall_s(start, time_s)
+    if decimals is not None and abs(elapsed_s(start, shown_s) - time_s) > 1:
+        return format_clock(time_s, decimals)
+    days = int((shown_s - time_of_day_s(start)) // DAY_S)
+    return f"@{format_time_of_day(shown_s, decimals)}{f'+{days}d' if days > 0 else ''}"
 
 
 def plural(count: int, noun: str) -> str:

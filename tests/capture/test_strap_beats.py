@@ -100,3 +100,54 @@ def test_repeated_intervals_never_carry_the_beats_away_from_the_clock():
     runs = runs_of(Measurement(second, (1536,)) for second in range(1, 200))
     assert runs[-1][-1] == pytest.approx(199, abs=3)
     assert all(one[-1] < following[0] for one, following in pairwise(runs))
+
+
+def radio(rng, rate_bpm, jitter_s, sends="each second", duration_s=90):
+    """Beat times, and packets that arrive up to ``jitter_s`` after they were sent."""
+    beats = np.arange(4 * duration_s)
+    swing = 0.03 * np.sin(beats * rng.uniform(0.5, 1.5)) + rng.normal(0, 0.015, len(beats))
+    ticks = np.rint(1024 * 60 / rate_bpm * (1 + swing)).astype(int)
+    ends_s = np.cumsum(ticks) / 1024
+    sent_s = np.arange(1 + rng.random(), duration_s)
+    sent_s = ends_s[ends_s < duration_s] if sends == "each beat" else sent_s
+    carried = np.split(ticks, np.searchsorted(ends_s, sent_s, "right"))
+    arrived_s = np.maximum.accumulate(sent_s + rng.uniform(0, jitter_s, len(sent_s)))
+    packets = [
+        Measurement(at, tuple(own.tolist())) for at, own in zip(arrived_s, carried, strict=False)
+    ]
+    return np.r_[0, ends_s], [one for one in packets if one.ticks or sends != "only with a beat"]
+
+
+def ticks_of(packets):
+    return [ticks for one in packets for ticks in one.ticks]
+
+
+@pytest.mark.parametrize(
+    ("sends", "jitter_s"),
+    [("each second", 0.05), ("each second", 0.5), ("only with a beat", 0.5), ("each beat", 0.1)],
+)
+def test_one_lost_packet_is_a_gap_at_the_right_beat(sends, jitter_s):
+    rng, right = np.random.default_rng(0), 0
+    for rate_bpm in np.linspace(60, 150, 100):
+        _, packets = radio(rng, rate_bpm, jitter_s, sends, 60)
+        lost = next(at for at in range(rng.integers(15, 45), 55) if packets[at].ticks)
+        before, after = packets[:lost], packets[lost + 1 :]
+        found = [np.rint(1024 * np.diff(run)).tolist() for run in runs_of(before + after)]
+        # The first interval after a gap may reach back past its start, and is then left out.
+        right += found in ([ticks_of(before), ticks_of(after)[first:]] for first in (0, 1))
+    assert right >= 95
+
+
+@pytest.mark.parametrize("sends", ["each second", "only with a beat", "each beat"])
+def test_half_a_second_of_jitter_makes_no_gap(sends):
+    rng = np.random.default_rng(1)
+    counts = [len(runs_of(radio(rng, bpm, 0.5, sends)[1])) for bpm in np.linspace(45, 150, 36)]
+    assert set(counts) == {1}
+
+
+def test_a_loss_inside_a_stall_leaves_out_the_stretch_that_must_hold_it():
+    beats_s, packets = heart(60)
+    stalled = [Measurement(28.0, one.ticks) if 20 < one.arrived_s < 28 else one for one in packets]
+    runs = runs_of(stalled[:23] + stalled[24:])
+    assert len(runs) == 2
+    assert_true_to(beats_s, runs)

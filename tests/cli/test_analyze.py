@@ -222,7 +222,7 @@ def test_an_unusable_file_gets_one_line_and_status_1(cli, tmp_path, command, kin
         (["--set", "filter.r=7"], "filter.r"),
         (["--set", "nonsense"], "--set"),
         (["--preset", "nope"], "--preset"),
-        (["--start", "soon"], "--start"),
+        (["--start", "5 soon"], "--start"),
         (["--step", "5"], "--window"),
         (["--window", "60", "--step", "0"], "step"),
         (["--indices", "rmsd"], "rmsd"),

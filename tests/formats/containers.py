@@ -54,7 +54,7 @@ def _chunk(tag, content):
     return struct.pack("<BIH", 4, len(content) + 2, tag) + content
 
 
-def xdf_stream(number, name, kind, fs_hz, values, stamps_s, labels=(), offset_s=0.0):
+def xdf_stream(number, name, kind, fs_hz, values, stamps_s, labels=(), offset_s=0.0, offsets=()):
     """Of floats, or of markers if the values are text. Fifty samples make a chunk."""
     own, text = struct.pack("<I", number), isinstance(values[0], str)
     rows = values if text else np.asarray(values, "<f4").reshape(len(values), -1)
@@ -69,7 +69,8 @@ def xdf_stream(number, name, kind, fs_hz, values, stamps_s, labels=(), offset_s=
         struct.pack("<Bd", 8, at) + (bytes([1, len(row)]) + row.encode() if text else row.tobytes())
         for at, row in zip(stamps_s, rows, strict=True)
     ]
-    out = _chunk(2, own + header.encode()) + _chunk(4, own + struct.pack("<2d", 0, offset_s))
+    out = _chunk(2, own + header.encode())
+    out += b"".join(_chunk(4, own + struct.pack("<2d", *one)) for one in offsets or [(0, offset_s)])
     for some in (samples[at : at + 50] for at in range(0, len(samples), 50)):
         out += _chunk(3, own + struct.pack("<BI", 4, len(some)) + b"".join(some))
     return out

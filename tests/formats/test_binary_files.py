@@ -170,7 +170,7 @@ def test_a_discontinuous_edf_keeps_its_clock(tmp_path, mark):
     expected = ECG.copy()
     expected[5 * 250 : 9 * 250] = np.nan
     np.testing.assert_allclose(recording.signal.read(), expected, atol=1e-4)
-    assert said(recording) == "the file has 1 gap; the clock keeps the 4 s"
+    assert said(recording) == "The file has a gap of 4 s. Later times include it."
 
 
 @pytest.mark.parametrize(

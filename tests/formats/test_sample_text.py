@@ -184,7 +184,7 @@ def test_a_jump_in_the_times_is_a_gap(tmp_path, lost):
     kept, expected = _with_rows_lost(lost)
     recording = read(save(tmp_path, "time,ecg\n" + lines("{},{}", T_S[kept], MV[kept])))
     np.testing.assert_array_equal(recording.signal.read(), expected)
-    assert (recording.fs_hz, "1 gap" in said(recording)) == (250, True)
+    assert (recording.fs_hz, "a gap of" in said(recording)) == (250, True)
 
 
 def test_packets_that_share_a_stamp_are_evenly_spaced_and_a_lost_one_shows(tmp_path):

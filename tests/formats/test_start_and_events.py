@@ -206,7 +206,8 @@ def test_xdf_markers_come_to_the_clock_of_the_ecg(tmp_path):
     data += xdf_stream(3, "n", "Markers", 0, [7, 8], [1005, 1015])
     recording = read(save(tmp_path, data))
     assert start(recording) == "2024-03-01T22:30:05+01:00"
-    assert events(recording) == [(5.02, "7"), (10.04, "go"), (15.06, "8")]
+    assert events(recording) == [(5, "7"), (10, "go"), (15, "8")]
+    assert recording.fs_hz == 251
     assert "left out 1 event" in said(recording)
 
 
@@ -309,7 +310,7 @@ STARTS = {
         lambda: containers.apple_text(
             containers.apple_reading("2024-03-01 22:30:05", ENDS_S[:9], MS[:9])
         ),
-        "",
+        "+01:00",
     ),
     "stamped intervals": (lambda: "time,rr\n" + lines("{},{}", STAMPS, MS), ""),
     "a column of dates": (lambda: "date;time;rr\n" + lines("01.03.2024;{};{}", CLOCKS, MS), ""),

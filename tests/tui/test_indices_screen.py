@@ -49,7 +49,7 @@ async def test_five_segments_fit_80_columns_with_their_z_scores_a_key_away(tmp_p
 async def test_one_stretch_shows_its_z_beside_its_value_and_a_bad_reference_is_a_notice(tmp_path):
     overrides = {"study.reference": str(reference_file(tmp_path / "controls.json"))}
     async with running(
-        recording_file(tmp_path / "a.txt", [800] * 50), overrides=overrides
+        recording_file(tmp_path / "a.txt", [790, 810] * 25), overrides=overrides
     ) as driver:
         await driver.press("4")
         assert line(driver, "Mean NN")[2:5] == ["800.0", "ms", "9.0*"]

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from vfctui.errors import UsageError
-from vfctui.workflow.batch.dates import iso_dates, typed_dates
+from vfctui.workflow.batch.table_dates import iso_dates, typed_dates
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import vfctui
 from vfctui.charts.figure import Axis
 from vfctui.charts.scale import Scale
 from vfctui.engine.coupling.series import stretches_of
+from vfctui.engine.model.events import Landmarks
 from vfctui.engine.model.notes import Segment
 from vfctui.engine.settings import resolve
 from vfctui.errors import UsageError, VfctuiError
@@ -90,7 +91,7 @@ def test_of_an_end_and_a_duration_the_later_layer_holds():
     [(10, [(0, 13), (21, 24)], [(13, 21)]), (2, [(5, 21)], [(0, 5), (21, 24)])],
 )
 def test_day_and_night_share_the_recording(begun, day, night):
-    found = read_protocol("day-night", 0, time(begun), 24 * H)
+    found = read_protocol("day-night", 0, Landmarks(time(begun)), 24 * H)
     assert [(np.array(one.parts_s) / H).tolist() for one in found] == [
         list(map(list, hours)) for hours in (day, night)
     ]
@@ -153,7 +154,7 @@ def test_windows_and_samples_of_breathing_stay_inside_the_parts():
 def test_hours_and_ticks_fall_where_the_clock_strikes():
     hours = sliding_windows(Segment("", 0, 2 * H), *HOURLY, time(22, 40))
     assert [one.parts_s[0] for one in hours] == [(0, 1200), (1200, 4800), (4800, 7200)]
-    scale = Scale(Axis("Time", values="clock", clock_s=22.5 * H), 0, 2 * H)
+    scale = Scale(Axis("Time", values="clock", start=time(22, 30)), 0, 2 * H)
     assert scale.ticks(2) == ((0.25, "23:00"), (0.75, "00:00"))
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.events import Start
 
 Style = Literal["line", "points", "bars", "area", "grid"]
 # Each role has a colour of that name in every theme.
@@ -34,7 +35,7 @@ class Axis:
     they also decide a limit that is NaN.
 
     ``values`` says how ticks are chosen and written. Clock values are seconds; they are shown as
-    m:ss or h:mm:ss, and that unit is added to the label. With ``clock_s``, the time of day at
+    m:ss or h:mm:ss, and that unit is added to the label. With ``start``, the time of day at
     zero in seconds since midnight, they are shown as times of day.
     """
 
@@ -43,7 +44,7 @@ class Axis:
     log: bool = False
     ticks: tuple[tuple[float, str], ...] = ()
     values: Literal["real", "whole", "clock"] = "real"
-    clock_s: float | None = None
+    start: Start | None = None
 
 
 @dataclass(frozen=True)

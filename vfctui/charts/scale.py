@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from vfctui.charts.figure import Axis
 from vfctui.engine.model.arrays import Floats
-from vfctui.text import format_clock, format_time_of_day, printable
+from vfctui.engine.model.events import Start
+from vfctui.text import clock_ticks, format_clock, format_time_of_day, printable, wall_s
 
 Tick = tuple[float, str]
 
@@ -55,7 +56,7 @@ class Scale:
     def label(self) -> str:
         if self.axis.values != "clock":
             return printable(self.axis.label)
-        if self._is_clock and self.axis.clock_s is not None:
+        if self._is_clock and self.axis.start is not None:
             return f"{printable(self.axis.label)} (clock)"
         unit = ("h:min:s" if self.high >= _HOUR_S else "min:s") if self._is_clock else "s"
         return f"{printable(self.axis.label)} ({unit})"
@@ -82,8 +83,8 @@ class Scale:
         elif self.axis.log and len(values := _log_values(self.low, self.high, most)) >= 2:
             ticks = [(value, _power_label(value)) for value in values]
         else:
-            whole, clock_s = self.axis.values == "whole", self.axis.clock_s
-            ticks = _linear_ticks(*self.limits, most, whole, self._is_clock, clock_s)
+            whole = self.axis.values == "whole"
+            ticks = _linear_ticks(*self.limits, most, whole, self._is_clock, self.axis.start)
         places = self.place([value for value, _ in ticks])
         return tuple(
             (min(max(place, 0.0), 1.0), label)
@@ -123,10 +124,11 @@ def _multiples(low: float, high: float, step: float) -> range:
 
 
 def _linear_ticks(
-    low: float, high: float, most: int, whole: bool, clock: bool, clock_s: float | None
+    low: float, high: float, most: int, whole: bool, clock: bool, start: Start | None
 ) -> list[Tick]:
-    if clock and clock_s is not None:
-        low, high = low + clock_s, high + clock_s
+    if clock and start is not None:
+        zero_s = wall_s(start, low) - low
+        low, high = low + zero_s, max(high + zero_s, wall_s(start, high))
     decade = 10.0 ** math.floor(math.log10((high - low) / most))
     steps = [decade * factor for factor in (1, 2, 5, 10, 20, 50)]
     if whole:
@@ -139,9 +141,11 @@ def _linear_ticks(
     step = steps[chosen]
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
     marked = [multiple * step for multiple in _multiples(low, high, step)]
-    if clock and clock_s is not None:
+    if clock and start is not None:
         seconds = decimals if step < 60 else None
-        return [(value - clock_s, format_time_of_day(value, seconds)) for value in marked]
+        return [
+            (at, format_time_of_day(shown, seconds)) for at, shown in clock_ticks(start, marked)
+        ]
     if clock:
         return [(value, _clock_label(value, decimals, hours=high >= _HOUR_S)) for value in marked]
     size = max(abs(low), abs(high))

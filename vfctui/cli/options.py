@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vfctui.cli.output import progress_bar
+from vfctui.engine.model.events import may_name_event
 from vfctui.engine.settings.detector import DETECTORS
 from vfctui.engine.settings.filtering import FILTERS
 from vfctui.engine.settings.presets import PRESETS
-from vfctui.engine.settings.source import UNITS
+from vfctui.engine.settings.source import KINDS, UNITS
 from vfctui.errors import UsageError
 from vfctui.text import parse_clock, split_names
 
@@ -27,6 +28,7 @@ _KEY_OF_FLAG = {
     "channel": "input.channel",
     "fs": "input.fs_hz",
     "unit": "input.unit",
+    "kind": "input.kind",
     "ascii": "display.ascii",
     "theme": "display.theme",
 }
@@ -41,8 +43,8 @@ def seconds(text: str) -> float:
 
 
 def moment(text: str) -> float | str:
-    """An argument type: a time into the recording, or a time of day, which stays as text."""
-    return text if text.startswith("@") else seconds(text)
+    """An argument type: a time into the recording, or as text a time of day or an event."""
+    return text if text.startswith("@") or may_name_event(text) else seconds(text)
 
 
 def add_settings_flags(parser: argparse.ArgumentParser) -> None:
@@ -57,15 +59,18 @@ def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     """The settings flags, and those that choose what is analysed and how."""
     group = parser.add_argument_group("what is analysed")
     add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
-    add("--start", type=moment, metavar="S", help="from: 90, 1:30, 5min, 7h, or @23:00")
+    add("--start", type=moment, metavar="S", help="from: 90, 1:30, 5min, @23:00, or an event")
     either("--duration", type=seconds, dest="segment_duration", metavar="S", help="for this long")
-    either("--end", type=moment, dest="segment_end", metavar="S", help="or until this time")
+    either(
+        "--end", type=moment, dest="segment_end", metavar="S", help="or until this time or event"
+    )
     add("--protocol", metavar="NAME|FILE", help="named segments, such as five-stage")
     add("--filter", choices=FILTERS, metavar="NAME", help=", ".join(FILTERS))
     add("--detector", choices=DETECTORS, metavar="NAME", help=", ".join(DETECTORS))
     add("--channel", metavar="C", help="a label, or a number from 1")
     add("--fs", type=float, metavar="HZ", help="sampling rate, if the file has none")
     add("--unit", choices=UNITS, help="unit of the intervals")
+    add("--kind", choices=KINDS, help="what the signal is, if that is unclear")
     add_settings_flags(parser)
 
 

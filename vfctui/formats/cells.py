@@ -4,7 +4,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import UTC, datetime
+
+from vfctui.formats.dates import parse_stamp
 
 _MISSING = frozenset(
     {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "-nan", "nd", "null", "none"}
@@ -19,32 +20,11 @@ _GROUPED = re.compile(
     r"(?:(?!(?P=mark))[.,](?P<fraction>\d+))?",
     re.ASCII,
 )
-_DATE = (
-    r"(?:\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\.?"
-    r"|\d{1,2}[- ][^\W\d]{3,9}\.?[- ]\d{2,4}|[^\W\d]{3,9}\.? \d{1,2},? \d{4})"
-)
-_STAMP = re.compile(
-    rf"\[?(?P<date>{_DATE}(?:,? +|T|_))?(?P<a>\d{{1,4}}):(?P<b>\d\d)(?::(?P<c>\d\d))?"
-    r"(?:[.,:](?P<fraction>\d{1,12}))? ?(?P<half>[ap])?(?:\.? ?m\.?)?"
-    rf"(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?(?: {_DATE})?\]?",
-    re.IGNORECASE,
-)
-_SUMMARY = re.compile(
-    r"\W*((grand )?totals?|suma?|mean|average|avg|median[ae]?|media|promedio|moyenne|mittelwert"
-    r"|s\.?d|std(ev)?|d\.?[es]|desv\w*( \w+)?|sdnn|rmssd|m[aá]x(im\w+)?|m[ií]n(im\w+)?)\W*",
-    re.IGNORECASE,
-)
 _COMMENT_STARTS = ("#", "%", "//", "```", '"#')
-_EPOCH = datetime(1970, 1, 1)
 
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING or is_spreadsheet_error(cell)
-
-
-def is_summary(cell: str) -> bool:
-    """Whether it says that its row holds a total, a mean or the like."""
-    return len(cell) < 30 and bool(_SUMMARY.fullmatch(cell))
 
 
 def is_spreadsheet_error(text: str) -> bool:
@@ -110,32 +90,6 @@ def thousands_mark(cells: Iterable[str]) -> str | None:
 
 def _other(mark: str) -> str:
     return "." if mark == "," else ","
-
-
-def parse_stamp(cell: str) -> float:
-    """Seconds from a time stamp, or NaN. Only the differences between stamps mean anything.
-
-    A date counts only in ISO order. Others, which may put the day or the month first, are left
-    out, and the time of day is given.
-    """
-    if ":" not in cell:
-        return math.nan
-    match = _STAMP.fullmatch(cell)
-    if not match:
-        return math.nan
-    if cell[4:5] == "-":
-        try:
-            moment = datetime.fromisoformat(cell)
-            return (moment - _EPOCH.replace(tzinfo=moment.tzinfo and UTC)).total_seconds()
-        except (ValueError, OverflowError):
-            pass
-    first, second = int(match["a"]), int(match["b"])
-    fraction = float("0." + (match["fraction"] or "0"))
-    if not (match["c"] or match["half"] or match["date"]):
-        return first * 60 + second + fraction
-    if match["half"]:
-        first = first % 12 + 12 * (match["half"].lower() == "p")
-    return first * 3600 + second * 60 + int(match["c"] or 0) + fraction
 
 
 def is_number(cell: str) -> bool:

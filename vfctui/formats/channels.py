@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from vfctui.engine.model.notices import Notice, Notices
+from vfctui.engine.model.notices import Doubt, Notice, Notices
 from vfctui.engine.model.signal import Signal
 from vfctui.engine.model.summary import Kind
 from vfctui.engine.settings.heart import HeartSettings
+from vfctui.engine.settings.source import KINDS
 from vfctui.errors import AmbiguousInputError, InputError, UsageError
 from vfctui.formats.limits import MAX_FS_HZ, MIN_BEAT_FS_HZ
 from vfctui.text import fold, printable
@@ -109,8 +110,16 @@ def which_channel(
     )
 
 
-def choose_channel(signals: Sequence[Signal], heart: HeartSettings) -> tuple[int, Kind, Notices]:
-    """The channel to find beats in, its kind, and a notice if its label did not decide it."""
+def choose_channel(
+    signals: Sequence[Signal], heart: HeartSettings, said: str | None = None
+) -> tuple[int, Kind, Notices]:
+    """The channel to find beats in, its kind, and a notice if its label did not decide it.
+
+    ``said`` is the kind that the user gave, if any.
+    """
+    if said:
+        kind: Literal["ecg", "pulse"] = "pulse" if said == "pulse" else "ecg"
+        return _of_kind(signals, kind, heart), kind, ()
     if leads := _labelled(signals, "ecg"):
         found, notices = _first_lead_that_beats(signals, leads, heart)
         return found, "ecg", notices
@@ -137,8 +146,21 @@ def choose_channel(signals: Sequence[Signal], heart: HeartSettings) -> tuple[int
     raise _no_ecg(signals)
 
 
-def kind_of(signal: Signal, heart: HeartSettings) -> Kind:
+def _of_kind(signals: Sequence[Signal], role: Role, heart: HeartSettings) -> int:
+    if labelled := _labelled(signals, role):
+        return labelled[0]
+    fast = [i for i, signal in enumerate(signals) if signal.fs_hz >= MIN_BEAT_FS_HZ]
+    unnamed = [i for i in fast if role_of(signals[i].label) is None]
+    found = 0 if len(signals) == 1 else _best(signals, unnamed, role, heart)
+    if found is None:
+        raise which_channel("no channel is clearly of that --kind", [s.label for s in signals])
+    return found
+
+
+def kind_of(signal: Signal, heart: HeartSettings, said: str | None = None) -> Kind:
     """Of the channel that a user chose."""
+    if said:
+        return "pulse" if said == "pulse" else "ecg"
     by_shape = not role_of(signal.label) and _shape(signal, heart) == "pulse"
     return "pulse" if by_shape or _names_a_pulse(signal.label) else "ecg"
 
@@ -157,10 +179,12 @@ def _lone_channel(signal: Signal, heart: HeartSettings) -> tuple[Kind, Notices]:
         raise _no_ecg([signal])
     if shape == "other cycles":
         text = (
-            "what recurs in the signal has the shape of neither an ECG nor a pulse wave: "
-            "if it is an ECG, give --channel 1"
+            "What recurs in the signal has the shape of neither an ECG nor a pulse wave. If it is"
+            " an ECG, give --kind ecg. If it is a pulse wave, give --kind pulse."
         )
-        return "ecg", (Notice("channel_doubt", text),)
+        return "ecg", (
+            Doubt("channel_doubt", text).settled_by(*({"input.kind": k} for k in KINDS)),
+        )
     return ("pulse", (_taken_as_pulse("the signal"),)) if shape == "pulse" else ("ecg", ())
 
 
@@ -170,7 +194,9 @@ def _taken_as_pulse(name: str) -> Notice:
 
 def _no_ecg(signals: Sequence[Signal]) -> AmbiguousInputError:
     cause = "no ECG channel: none is labelled as one, and no heartbeats were found in any"
-    return which_channel(cause, [signal.label for signal in signals])
+    error = which_channel(cause, [signal.label for signal in signals])
+    error.cause += ". Add --kind pulse for a pulse wave, or --unit for a column of intervals."
+    return error
 
 
 def check_can_hold_beats(signal: Signal) -> None:

@@ -19,7 +19,7 @@ class Sampled:
     """Channels, of which the registry chooses one.
 
     A reader that has itself applied ``input.channel`` or ``input.fs_hz`` says so in ``channel``
-    and ``rate_applied``.
+    and ``rate_applied``. ``zero_s`` is when it begins on the clock of a BIDS task's events.
     """
 
     format: str
@@ -29,6 +29,7 @@ class Sampled:
     rate_applied: bool = False
     started_at: Start | None = None
     events: tuple[Event, ...] = ()
+    zero_s: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Timed:
     record_clock: RecordClock | None = None
     started_at: Start | None = None
     events: tuple[Event, ...] = ()
+    zero_s: float = 0.0
 
 
 Content = Sampled | Timed
@@ -74,5 +76,12 @@ def gaps_notice(gaps: Sequence[Gap]) -> Notices:
 
 def lost_time_notice(count: int, lost_s: float) -> Notices:
     lost = f"{lost_s:.3g} s" if lost_s < 60 else format_clock(lost_s)
-    text = f"the file has {plural(count, 'gap')}; the clock keeps the {lost}"
+    if count == 1:
+        text = f"The file has a gap of {lost}. Later times include it."
+    else:
+        text = f"The file has {count:,} gaps, of {lost} in all. Later times include them."
+    if not lost_s:
+        text = (
+            f"The file has {plural(count, 'break')} of unknown length. No interval spans a break."
+        )
     return (Notice("gaps", text),) if count else ()

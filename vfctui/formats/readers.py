@@ -10,6 +10,7 @@ from typing import Any
 from vfctui.engine.settings.source import InputSettings
 from vfctui.errors import InputError
 from vfctui.formats.archives import GZIP_MARK, ZIP_MARKS, Opener, is_workbook, read_gzip, read_zip
+from vfctui.formats.choice import settled
 from vfctui.formats.content import Content
 from vfctui.formats.input_file import InputFile
 from vfctui.formats.parts import Parts
@@ -64,8 +65,9 @@ def _read_gzip(source: InputFile, options: InputSettings) -> Content:
 def _read_zip(source: InputFile, options: InputSettings) -> Content:
     if not is_workbook(source):
         return read_zip(source, options, _opener())
-    text, notices = _read_workbook(source)
-    content = _read_delimited(iter([text]), options)
+    text, notices, column = _read_workbook(source, options.channel)
+    content = _read_delimited(iter([text]), replace(options, channel=column))
+    content = content if column == options.channel else settled(content)
     return replace(content, format="xlsx", notices=notices + content.notices)
 
 
@@ -101,12 +103,20 @@ READERS = (
         _from("matlab.exports:physionet_parts"),
         general=True,
     ),
+    Reader(
+        "EEGLAB",
+        ".set",
+        None,
+        _from("matlab.read:read_matlab"),
+        _from("matlab.eeglab:eeglab_parts"),
+    ),
+    Reader("NumPy", "", rb"\x93NUMPY", _from("npy:read_npy"), general=True),
     Reader("BIDS", "", None, _from("bids:read_bids"), _from("bids:bids_parts")),
     Reader("gzip", "", GZIP_MARK, _read_gzip, general=True),
     Reader("ZIP, .xlsx", ".xlsx", ZIP_MARKS, _read_zip, general=True),
     Reader(
         "BrainVision",
-        ".vhdr",
+        ".vhdr .ahdr",
         _in_text(_from("signals.brainvision:is_brainvision")),
         _from("signals.brainvision:read_brainvision"),
         _from("signals.brainvision:brainvision_parts"),
@@ -147,7 +157,6 @@ _FOREIGN = {
     rb"\xd0\xcf\x11\xe0": "an old Office document; save it as .xlsx or CSV",
     rb"\x89HDF": "an HDF5 file; export the data as text or EDF",
     rb"Brain ?Vision .{0,40}Marker File": "a BrainVision marker file without its .vhdr",
-    rb"\x93NUMPY": "a NumPy array; save it with numpy.savetxt",
     rb"ANN  1\.0": "an ISHNE annotation file; open the ECG beside it",
     rb"\{\\rtf": "a rich text document; save it as plain text",
 }

@@ -8,23 +8,28 @@ from vfctui.engine.model.beats import Flag
 from vfctui.engine.model.events import Event
 from vfctui.engine.model.notices import Notice, Notices
 from vfctui.engine.model.recording import Recording
+from vfctui.engine.model.summary import Kind
 from vfctui.engine.settings.heart import HeartSettings
 from vfctui.engine.settings.source import InputSettings
 from vfctui.errors import InputError, about_file
+from vfctui.formats.bids import task_events
 from vfctui.formats.channels import (
     check_can_hold_beats,
     choose_channel,
     find_label,
     kind_of,
 )
+from vfctui.formats.companions import main_file
 from vfctui.formats.content import ReadOptions, Sampled, Timed
 from vfctui.formats.events import kept_events
 from vfctui.formats.input_file import InputFile
 from vfctui.formats.intervals.units import can_last, positive_median
 from vfctui.formats.limits import check_duration, check_rate
 from vfctui.formats.readers import read_content
+from vfctui.formats.triggers import trigger_events
 
-_FLAGS = {"channel": "--channel", "fs_hz": "--fs", "unit": "--unit"}
+_FLAGS = {"channel": "--channel", "fs_hz": "--fs", "unit": "--unit", "kind": "--kind"}
+_OF_INTERVALS: dict[str, Kind] = {"ecg": "rr", "pulse": "ppi"}
 
 
 def read_recording(
@@ -38,13 +43,20 @@ def read_recording(
             recording = _of_beats(str(path), content, options, heart)
         else:
             recording = _of_signals(str(path), content, options, heart)
-    found = content.events
+    listed, remarks = (
+        task_events(main_file(Path(path)), content.zero_s) if "task-" in str(path) else ((), ())
+    )
+    found = content.events + listed
     if isinstance(content, Sampled):  # events keep to their samples if --fs changes the rate
         scale = content.signals[0].fs_hz / recording.signals[0].fs_hz
         found = tuple(Event(event.time_s * scale, event.name) for event in found)
+        found += trigger_events(recording.signals)
     events, notices = kept_events(found, recording.duration_s)
     return replace(
-        recording, started_at=content.started_at, events=events, notices=recording.notices + notices
+        recording,
+        started_at=content.started_at,
+        events=events,
+        notices=recording.notices + remarks + notices,
     )
 
 
@@ -52,11 +64,13 @@ def _of_beats(file: str, content: Timed, options: InputSettings, heart: HeartSet
     return Recording(
         file,
         content.format,
-        content.kind,
+        _OF_INTERVALS[options.kind] if options.kind else content.kind,
         beats=content.beats,
         unit=content.unit,
         record_clock=content.record_clock,
-        notices=content.notices + _unusual_rate(content, heart) + _unused(options, content.obeyed),
+        notices=content.notices
+        + _unusual_rate(content, heart)
+        + _unused(options, content.obeyed | {"kind"}),
         options=asdict(options),
     )
 
@@ -91,17 +105,17 @@ def _of_signals(
             text = f"--fs {options.fs_hz:g} overrides the file's own rate of {own_hz:g} Hz"
             notices += (Notice("rate_overridden", text),)
     if channel is None:
-        channel, kind, chosen = choose_channel(signals, heart)
+        channel, kind, chosen = choose_channel(signals, heart, options.kind)
         notices += chosen
     else:
-        kind = kind_of(signals[channel], heart)
+        kind = kind_of(signals[channel], heart, options.kind)
     signal = signals[channel]
     check_rate(signal.fs_hz)
     check_can_hold_beats(signal)
     check_duration(signal.duration_s)
     if not signal.n_samples:
         raise InputError(f"its channel {channel + 1} holds no samples")
-    notices += _unused(options, {"channel", "fs_hz"})
+    notices += _unused(options, {"channel", "fs_hz", "kind"})
     return Recording(
         file, content.format, kind, signals, channel, notices=notices, options=asdict(options)
     )

@@ -11,7 +11,7 @@ from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.engine.model.events import Start
 from vfctui.engine.model.table import Table
 from vfctui.present.results import unit_among
-from vfctui.text import HOUR_S, format_moment, time_of_day_s, with_unit
+from vfctui.text import HOUR_S, format_moment, with_unit
 from vfctui.workflow.windows import Window
 
 
@@ -32,7 +32,7 @@ def on_the_clock(figure: Figure, clock: Start | None) -> Figure:
     if clock is None:
         return figure
     x, y = (
-        replace(axis, clock_s=time_of_day_s(clock)) if axis.values == "clock" else axis
+        replace(axis, start=clock) if axis.values == "clock" else axis
         for axis in (figure.x, figure.y)
     )
     return replace(figure, x=x, y=y)

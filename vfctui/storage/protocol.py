@@ -1,10 +1,11 @@
 """Protocols: named stages in TOML."""
 
 from dataclasses import dataclass, replace
+from datetime import time
 from pathlib import Path
 from typing import Any
 
-from vfctui.engine.model.events import Start
+from vfctui.engine.model.events import Landmarks
 from vfctui.engine.model.notes import REFLEX_TESTS, Segment, Span
 from vfctui.engine.model.protocol import KEY, MARK, Stage
 from vfctui.engine.model.strain import STRAIN_LIMITS_S
@@ -13,7 +14,7 @@ from vfctui.engine.settings.option import Option
 from vfctui.errors import InputError, UsageError, about_file
 from vfctui.storage.config import read_toml
 from vfctui.storage.folders import named_files
-from vfctui.text import DAY_S, parse_moment
+from vfctui.text import DAY_S, elapsed_s, wall_s
 
 _NAME = {"name": Option("text", "Name")}
 _LENGTH = {
@@ -33,30 +34,34 @@ _OPTIONAL = {
     "transition": Option("flag", "It is conducted, but not analysed"),
 }
 _DEEP_BREATHING_HZ = 0.1  # six a minute (Ewing 1985)
+_NO_LANDMARKS = Landmarks()
 
 
 @dataclass(frozen=True)
 class _Placing:
-    """The protocol begins ``zero_s`` into a recording of ``total_s``, which began at ``start``."""
+    """The protocol begins ``zero_s`` into a recording of ``total_s``."""
 
     zero_s: float = 0.0
-    start: Start | None = None
+    landmarks: Landmarks = _NO_LANDMARKS
     total_s: float = 0.0
 
     def time_s(self, given: float | str, after_s: float | None = None) -> float:
         if isinstance(given, str):
-            return parse_moment(given, self.start, after_s)
+            return self.landmarks.seconds(given, after_s)
         return self.zero_s + given
 
 
 def read_protocol(
-    name_or_path: str, start_s: float = 0.0, started_at: Start | None = None, total_s: float = 0.0
+    name_or_path: str,
+    start_s: float = 0.0,
+    landmarks: Landmarks = _NO_LANDMARKS,
+    total_s: float = 0.0,
 ) -> tuple[Segment, ...]:
     """The segments of a protocol that begins at ``start_s``, and in which nothing is waited for.
 
-    Times of day need the recording's ``started_at``, and daily segments its length.
+    Times of day and events need the recording's ``landmarks``, and daily segments its length.
     """
-    stages = _placed(name_or_path, _Placing(start_s, started_at, total_s))
+    stages = _placed(name_or_path, _Placing(start_s, landmarks, total_s))
     return tuple(stage.segment for stage in stages if not stage.transition)
 
 
@@ -65,7 +70,7 @@ def read_stages(name_or_path: str) -> tuple[Stage, ...]:
     for table in read_tables(name_or_path):
         if "parts" in table or any(isinstance(table.get(key), str) for key in ("start_s", "end_s")):
             raise UsageError(
-                f"{name_or_path} has times of day or parts, so it cannot guide a recording:"
+                f"{name_or_path} has times of day, events or parts, so it cannot guide a recording:"
                 " record without it, and apply it afterwards"
             )
     return _placed(name_or_path, _Placing())
@@ -140,10 +145,17 @@ def _stages(given: dict[str, Any], follows_s: float | None, placing: _Placing) -
 
 def _every_day(once: Segment, placing: _Placing) -> Segment:
     """From the day before, since a recording may begin in the middle of it."""
-    shifts_s = (day * DAY_S for day in range(-1, int(placing.total_s // DAY_S) + 1))
+    start = placing.landmarks.start or time()
+
+    def on_day(time_s: float, day: int) -> float:
+        return round(elapsed_s(start, wall_s(start, time_s) + day * DAY_S), 6)
+
     parts_s = [
-        (max(once.start_s + by_s, placing.zero_s), min(once.end_s + by_s, placing.total_s))
-        for by_s in shifts_s
+        (
+            max(on_day(once.start_s, day), placing.zero_s),
+            min(on_day(once.end_s, day), placing.total_s),
+        )
+        for day in range(-1, int(placing.total_s // DAY_S) + 2)
     ]
     inside = [(start_s, end_s) for start_s, end_s in parts_s if end_s > start_s]
     return once.over(inside) if inside else once

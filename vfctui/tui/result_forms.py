@@ -1,10 +1,8 @@
 """The forms of the Indices and Charts screens."""
 
 import math
-from datetime import time
 
 from vfctui.charts.figure import Axis, Figure
-from vfctui.engine.model.events import Start, clock_at
 from vfctui.errors import UsageError
 from vfctui.present.chart_view import AxisView, View
 from vfctui.text import fold, format_clock, format_moment, parse_clock, parse_moment
@@ -47,14 +45,10 @@ def _clock_text(seconds: float) -> str:
     return format_clock(seconds, 0 if float(seconds).is_integer() else 2)
 
 
-def _start_of(axis: Axis) -> Start | None:
-    return None if axis.clock_s is None else clock_at(time(), axis.clock_s)
-
-
 def _limit_text(axis: Axis, limit: float | None) -> str:
     if limit is None:
         return ""
-    if start := _start_of(axis):
+    if start := axis.start:
         return format_moment(limit, start, 0 if float(limit).is_integer() else 2)
     return _clock_text(limit) if axis.values == "clock" else f"{limit:.6g}"
 
@@ -69,9 +63,9 @@ def _axis_view(axis: Axis, old: AxisView, low_text: str, high_text: str) -> Axis
 
 def _limit(axis: Axis, text: str, after_s: float | None = None) -> float:
     if axis.values == "clock":
-        if text.startswith("@") and axis.clock_s is None:
+        if text.startswith("@") and axis.start is None:
             raise UsageError(f"{axis.label}: times of day need over an hour, and input.started_at")
-        return parse_moment(text, _start_of(axis), after_s)
+        return parse_moment(text, axis.start, after_s)
     try:
         value = float(text.replace(",", "."))
     except ValueError:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from vfctui.engine.model.notes import Subject
 from vfctui.tui.dialogs import Field, FormDialog
-from vfctui.workflow.batch.dates import typed_dates
+from vfctui.workflow.batch.table_dates import typed_dates
 
 FIELDS = ("code", "group", "sex", "birth_date", "recorded_on", "session", "condition", "notes")
 DATES = ("birth_date", "recorded_on")

@@ -214,7 +214,7 @@ def analyse_windows(
 ) -> Iterator[Analysis]:
     """Analyse each sliding window of an analysed stretch, one at a time."""
     with about_file(whole.recording.file):
-        windows = sliding_windows(whole.segment, window_s, step_s, whole.started_at)
+        windows = sliding_windows(whole.segment, window_s, step_s, whole.document.local_start)
     quiet = replace(whole.document, notices=tuple(n for n in whole.document.notices if n.spoils))
 
     def each() -> Iterator[Analysis]:

@@ -35,13 +35,17 @@ def read(
     channel: str | int | None = None,
     fs: float | None = None,
     unit: str | None = None,
+    kind: str | None = None,
 ) -> Recording:
     """Read any supported file, recognised by its content.
 
-    ``channel`` is a label, or a number from 1. ``fs`` (Hz) and ``unit`` (ms, s or 1/1024) settle
-    what the file does not say. Raises ``InputError`` with the file's name and the cause.
+    ``channel`` is a label, or a number from 1. ``fs`` (Hz), ``unit`` (ms, s or 1/1024) and
+    ``kind`` (ecg or pulse) settle what the file does not say. Raises ``InputError`` with the file's
+    name and the cause.
     """
-    asked = _given({"input.channel": channel, "input.fs_hz": fs, "input.unit": unit})
+    asked = _given(
+        {"input.channel": channel, "input.fs_hz": fs, "input.unit": unit, "input.kind": kind}
+    )
     file = file_of(os.fspath(path))
     sidecar = load_sidecar(file) if file else Sidecar()
     settings = settings_of(Options(overrides=asked), sidecar)
@@ -75,6 +79,7 @@ def analyze(
     channel: str | int | None = None,
     fs: float | None = None,
     unit: str | None = None,
+    kind: str | None = None,
     config: PathLike | None = None,
     settings: Overrides | None = None,
 ) -> Analysis:
@@ -82,7 +87,7 @@ def analyze(
 
     The preset is ``standard`` unless the config file or the sidecar names another. ``settings``
     takes any other key, dotted or nested, as ``--set`` does. A time is seconds, or text such as
-    ``"5min"``; ``start`` and ``end`` may be times of day, such as ``"@23:00"``.
+    ``"5min"``; ``start`` and ``end`` may be times of day, such as ``"@23:00"``, or events.
     """
     if end is not None and duration is not None:
         raise UsageError("give an end or a duration, not both")
@@ -96,14 +101,15 @@ def analyze(
         "input.channel": channel,
         "input.fs_hz": fs,
         "input.unit": unit,
+        "input.kind": kind,
     }
     asked = flatten(settings or {}) | _given(named)
     options = Options(Path(config) if config else None, asked)
     if isinstance(path_or_recording, str | os.PathLike):
         return analyse(open_document(os.fspath(path_or_recording), options))
     if not isinstance(path_or_recording, Recording):
-        kind = type(path_or_recording).__name__
-        raise UsageError(f"analyze takes a path or a Recording, not a {kind}")
+        given = type(path_or_recording).__name__
+        raise UsageError(f"analyze takes a path or a Recording, not a {given}")
     if too_late := [key for key in asked if key in READING_KEYS]:
         raise UsageError(f"{too_late[0]} must be given to read(), not with a Recording")
     recording = path_or_recording

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from vfctui.engine.model.events import Landmarks
 from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.simulator import Simulation
 from vfctui.storage.sidecar import Sidecar
@@ -20,7 +21,9 @@ def open_demo(options: Options, progress: Progress = no_progress) -> Document:
     simulation = DEMO
     if options.protocol:
         settings = options.settings()
-        stages = protocol_segments(options, settings, settings.input.started_at, _LONGEST_S)
+        stages = protocol_segments(
+            options, settings, Landmarks(settings.input.started_at), _LONGEST_S
+        )
         duration_s = min(max(stage.end_s for stage in stages), _LONGEST_S) + _AFTER_PROTOCOL_S
         simulation = replace(DEMO, duration_s=duration_s, stages=stages)
     return assemble(None, simulation.recording("demo"), options, Sidecar(), beat_finder(progress))

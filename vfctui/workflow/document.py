@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from vfctui.engine.filters.approved import after_edit, covers, filter_as_approve
 from vfctui.engine.model.approval import Approval
 from vfctui.engine.model.arrays import Floats, merge_spans
 from vfctui.engine.model.beats import Beats
-from vfctui.engine.model.events import Event, Start
+from vfctui.engine.model.events import Event, Landmarks, Start
 from vfctui.engine.model.history import History, Snapshot, Splice
 from vfctui.engine.model.notes import Segment, Subject
 from vfctui.engine.model.notices import Notice, Notices
@@ -21,18 +22,20 @@ from vfctui.engine.model.progress import Progress, no_progress
 from vfctui.engine.model.recording import Recording
 from vfctui.engine.model.series import Filtered
 from vfctui.engine.model.summary import InputSummary
+from vfctui.engine.plausibility import steadiness_notices
 from vfctui.engine.settings import OPTIONS, Settings, shapes_results
 from vfctui.engine.settings.source import READING_KEYS
 from vfctui.errors import about_file
 from vfctui.formats.channels import second_lead
 from vfctui.formats.companions import main_file
 from vfctui.formats.registry import read_recording
+from vfctui.formats.zones import on_subjects_clock, zone_notices
 from vfctui.storage.config import default_config
 from vfctui.storage.fingerprint import Fingerprint, fingerprint
-from vfctui.storage.protocol import read_protocol
+from vfctui.storage.protocol import read_protocol, read_tables
 from vfctui.storage.rescue import rescued_notices
 from vfctui.storage.sidecar import Sidecar, load_sidecar, renaming_notices
-from vfctui.text import HOUR_S, format_clock, parse_moment, plural
+from vfctui.text import HOUR_S, format_clock, plural
 from vfctui.workflow.options import Options
 
 # These help to find beats, but stored beats neither depend on them nor bring them back.
@@ -50,6 +53,14 @@ _REVIEWED_OTHERWISE = Notice(
     "This recording was reviewed with other filter settings or another preset, so the results may"
     " differ from those you saw. Use those settings, or check it in Review and mark it as"
     " reviewed again.",
+)
+
+# Files that never grow, and whose clock earlier versions read otherwise.
+_CLOCKS_MENDED = ("xdf", "eeglab")
+_OTHER_CLOCK = Notice(
+    "clock_doubt",
+    "The saved beats were found when this file was read with another rate or other gaps. They are"
+    " kept, but they no longer fit the signal. Detect the beats again in Review.",
 )
 
 BeatFinder = Callable[[Recording, Settings], Beats]
@@ -87,15 +98,28 @@ class Document:
     def started_at(self) -> Start | None:
         return self.settings.input.started_at or self.recording.started_at
 
+    @cached_property
+    def local_start(self) -> Start | None:
+        """The start on the subject's clock, which follows summer time."""
+        return on_subjects_clock(self.started_at, self.settings.input.time_zone)
+
     @property
     def clock(self) -> Start | None:
-        """The start, if the recording is long enough for its times to be shown as times of day."""
-        return self.started_at if self.duration_s > HOUR_S else None
+        """That, if the recording is long enough for its times to be shown as times of day."""
+        return self.local_start if self.duration_s > HOUR_S else None
+
+    @property
+    def landmarks(self) -> Landmarks:
+        return Landmarks(self.local_start, self.events)
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
         """The file's, the recorder's and the reviewer's, as edited, in time order."""
         return self.sidecar.events.applied_to((*self.recording.events, *self.sidecar.marks))
+
+    @cached_property
+    def steadiness(self) -> Notices:
+        return steadiness_notices(self.beats)
 
     @property
     def input(self) -> InputSummary:
@@ -227,7 +251,10 @@ def assemble(
         notices.append(Notice("edits_unused", said))
     else:
         beats, approval = saved, sidecar.approval
-        if abs(recording.duration_s - snapshot.covers_s) > 1e-6:
+        differs = abs(recording.duration_s - snapshot.covers_s) > 1e-6
+        if differs and recording.format in _CLOCKS_MENDED:
+            notices.append(_OTHER_CLOCK)
+        elif differs:
             beats = _refit(saved, snapshot, sidecar.history, recording, find(recording, settings))
             whole = Splice(0, len(saved), beats, unusable_s=beats.unusable_s)
             approval = approval and after_edit(approval, saved, whole)
@@ -254,20 +281,29 @@ def assemble(
     )
     if document.reviewed and not document.approved:
         notices.append(_REVIEWED_OTHERWISE if approval else _REVIEWED_EARLIER)
-        document = replace(document, notices=tuple(notices))
-    if not options.protocol:
-        return document
-    segments = protocol_segments(options, settings, document.started_at, document.duration_s)
-    return replace(document, segments=segments)
+    if document.started_at and _hour_matters(document):
+        notices += zone_notices(document.started_at, settings.input.time_zone, document.duration_s)
+    if options.protocol:
+        segments = protocol_segments(options, settings, document.landmarks, document.duration_s)
+        document = replace(document, segments=segments)
+    return replace(document, notices=tuple(notices))
+
+
+def _hour_matters(document: Document) -> bool:
+    """Whether times of day are shown, or were asked for."""
+    asked, protocol = document.settings.segment, document.options.protocol
+    times = [asked.start_s, asked.end_s]
+    for table in read_tables(protocol) if protocol else ():
+        times += [table.get("start_s"), table.get("end_s"), *chain(*table.get("parts", ()))]
+    return document.duration_s > HOUR_S or any(str(one).startswith("@") for one in times)
 
 
 def protocol_segments(
-    options: Options, settings: Settings, started_at: Start | None, total_s: float
+    options: Options, settings: Settings, landmarks: Landmarks, total_s: float
 ) -> tuple[Segment, ...]:
     """Those of the command line's protocol, which begins at its start if it gives one."""
     start = settings.segment.start_s if "segment.start_s" in options.overrides else 0.0
-    start_s = parse_moment(start, started_at) if isinstance(start, str) else start
-    return read_protocol(options.protocol or "", start_s, started_at, total_s)
+    return read_protocol(options.protocol or "", landmarks.seconds(start), landmarks, total_s)
 
 
 def beat_settings(recording: Recording, settings: Settings) -> dict[str, object]:
@@ -287,6 +323,9 @@ def take_snapshot(document: Document) -> Snapshot:
 def _applies(snapshot: Snapshot, recording: Recording, settings: Settings) -> bool:
     """Whether these settings ask for the beats that the snapshot began with."""
     changed = [key for key, value in snapshot.made_with.items() if settings.get(key) != value]
+    was_pulse = "pulse.differentiated" in snapshot.made_with
+    if recording.signal and settings.input.kind and was_pulse != (recording.kind == "pulse"):
+        return False
     only_input = all(key.startswith("input.") for key in changed)
     return not changed or (only_input and _source(recording) == snapshot.source)
 

@@ -92,7 +92,7 @@ def _signals(
         for event in document.events
         if stretch.start_s <= event.time_s <= stretch.end_s
     )
-    start = later(document.started_at, zero_s)
+    start = later(document.local_start, zero_s)
     return SignalExport(signals, decimal_comma, progress, start, events), [
         *document.notices,
         *notices,

@@ -9,7 +9,7 @@ import numpy as np
 
 from vfctui.engine.indices.stationarity import cleanest_window
 from vfctui.engine.model.beats import Beats, Flag
-from vfctui.engine.model.events import Start
+from vfctui.engine.model.events import Start, may_name_event
 from vfctui.engine.model.notes import REFLEX_TESTS, Segment, Span
 from vfctui.engine.model.notices import Notice
 from vfctui.engine.model.series import Filtered, Series, Status
@@ -24,7 +24,6 @@ from vfctui.text import (
     format_moment,
     listing,
     parse_clock,
-    parse_moment,
     time_of_day_s,
 )
 from vfctui.workflow.document import Document
@@ -69,7 +68,7 @@ def stretch_of(document: Document, segment: Segment | None = None) -> tuple[Segm
 
 def seconds_into(document: Document, given: float | str, after_s: float | None = None) -> float:
     """Seconds into the recording, from a setting or from what a person typed."""
-    return parse_moment(given, document.started_at, after_s) if isinstance(given, str) else given
+    return document.landmarks.seconds(given, after_s) if isinstance(given, str) else given
 
 
 def beats_in(document: Document, segment: Segment) -> tuple[Beats, Filtered]:
@@ -222,17 +221,9 @@ def typed_test(segment: Segment, test: str, strain: str) -> Segment:
 
 def typed_parts(document: Document, start: str, length: str, end: str, without: str) -> list[Span]:
     """The parts that a form describes. ``without`` is as in ``1h to 2h; @23:00 to @07:00``."""
-
-    def event_s(name: str, after_s: float | None) -> float | None:
-        named = (event.time_s for event in document.events if fold(event.name) == fold(name))
-        return next((time_s for time_s in named if after_s is None or time_s > after_s), None)
-
-    def moment_s(text: str, after_s: float | None = None) -> float:
-        found_s = event_s(text, after_s)
-        return seconds_into(document, text, after_s) if found_s is None else found_s
-
+    moment_s = document.landmarks.seconds
     start_s = moment_s(start)
-    if end or length.startswith("@") or event_s(length, start_s):
+    if end or length.startswith("@") or may_name_event(length) or document.landmarks.has(length):
         end_s = moment_s(end or length, start_s)
     else:
         end_s = start_s + parse_clock(length)

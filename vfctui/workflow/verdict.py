@@ -7,9 +7,10 @@ import numpy as np
 from vfctui.engine.detection.fast_heart import skipped_beats
 from vfctui.engine.model.beats import Beats, Flag
 from vfctui.engine.model.notes import Segment
-from vfctui.engine.model.notices import Notice
+from vfctui.engine.model.notices import Notice, Notices
 from vfctui.engine.model.series import Filtered, Status
 from vfctui.engine.model.summary import Quality
+from vfctui.engine.plausibility import few_beats_notices
 from vfctui.engine.quality import judge
 from vfctui.engine.settings.presets import ANIMALS
 from vfctui.errors import InputError
@@ -35,7 +36,7 @@ def verdict_of(
     vouched = response_beats(document, stretch, beats, filtered) * np.uint8(Flag.CONFIRMED)
     judged = replace(beats, flags=beats.flags | vouched) if vouched.any() else beats
     quality, notices = judge(judged, filtered, stretch, document.settings, from_s, document.seen_s)
-    causes = _speed_notices(document, beats, stretch)
+    causes = [*_implausible(document), *_speed_notices(document, beats, stretch)]
     if any(notice.spoils for notice in notices):
         causes += _level_notices(document)
     pulse = [_PULSE] if document.recording.kind in ("pulse", "ppi") else []
@@ -49,12 +50,22 @@ def require_beats(document: Document, filtered: Filtered, notices: list[Notice])
     if signal and real < 2:
         advice = next(
             (notice for notice in notices if notice.code in ("too_fast", "level_too_high")),
-            "check the electrodes and the input level, or try another --channel, --detector or"
-            " stretch",
+            "check the electrodes and the input level, or try another --channel, --kind,"
+            " --detector or stretch",
         )
         raise InputError(f"no heartbeats found in {signal.label or 'the signal'}: {advice}")
     if not real:
         raise InputError("there are no intervals in the stretch asked for")
+
+
+def _implausible(document: Document) -> Notices:
+    """Of the whole recording, since a short stretch of a true one can be very steady."""
+    if document.reviewed:
+        return ()
+    signal, file = document.recording.signal, document.fingerprint
+    signal_s = signal.duration_s if signal else 0
+    few = few_beats_notices(document.beats, file.length if file else 0, signal_s)
+    return few or (() if document.settings.heart.steady else document.steadiness)
 
 
 def _speed_notices(document: Document, beats: Beats, stretch: Segment) -> list[Notice]:

@@ -1,7 +1,8 @@
 """Whether a signal is an ECG or a pulse wave, by the shape of what recurs in it.
 
 A trigger, a sine and a breath recur as evenly as a heartbeat does, and any detector finds "beats"
-in them. Only an ECG has spikes, and only a pulse rises faster than it falls.
+in them. Only an ECG has spikes, and only a pulse has one narrow, rounded peak or rises faster than
+it falls.
 """
 
 from collections.abc import Callable
@@ -29,6 +30,8 @@ _READING_S = 0.008
 # height takes at its steepest slope, and the share of that height that is left at its end.
 _RISE_S, _STEP = (0.042, 0.064), (0.4, 0.7)
 _RISE_OVER_FALL = (1.1, 1.3)  # of the steepest slopes: 1 in a sine, and about 2 in a finger's pulse
+# A sensor that passes only changes makes the fall as steep as the rise, but the peak stays narrow.
+_PULSE_SKEW = (0.4, 0.8)  # 0 in a sine
 _LONGEST_PULSE_S = 2.0  # breaths take longer
 # How far a point stands out from those 24 ms to each side, as a share of the cycle's height. Pulses
 # stay under the first, and even a small QRS complex beside a tall T wave is over the second.
@@ -152,9 +155,12 @@ def _pulse_score(samples: Floats, fs_hz: float) -> float:
         return 0.0
     slopes = np.convolve(np.diff(typical), np.ones(len(typical) // 15 + 1), "valid")
     gentler, steeper = sorted((slopes.max(), -slopes.min()))
-    return (
-        share * float(np.interp(steeper / gentler, _RISE_OVER_FALL, (0, 1))) if gentler > 0 else 0.0
-    )
+    if gentler <= 0:
+        return 0.0
+    centred = typical - typical.mean()
+    skew = abs(np.mean(centred**3)) / np.std(centred) ** 3
+    lopsided = np.interp(steeper / gentler, _RISE_OVER_FALL, (0, 1))
+    return share * float(max(lopsided, np.interp(skew, _PULSE_SKEW, (0, 1))))
 
 
 def _is_steps(samples: Floats, _fs_hz: float) -> float:

@@ -9,7 +9,7 @@ Information = Literal[
     "backup", "breathing_from_ecg", "channel_chosen", "config_in_use", "corrected", "gaps",
     "labels_in_file", "layout_assumed", "left_out", "no_effect", "sampled_stretches", "saved_beats",
     "selection", "written",
-    "renamed", "strain_length",
+    "renamed", "strain_length", "time_zone",
 ]
 # Something to know before the numbers are used.
 Caution = Literal[
@@ -19,13 +19,13 @@ Caution = Literal[
     "spectrum_gaps", "subjects_mismatch", "test_assumption", "too_few", "unit_assumed",
     "unit_of_power", "unusual_rate", "pulse_variability", "old_reference",
     "design_doubt", "sessions_differ", "stale_table", "mixed_settings", "unchecked_rows",
-    "reviewed_earlier", "reviewed_otherwise", "sidecar_unclear", "strain_doubt",
+    "reviewed_earlier", "reviewed_otherwise", "sidecar_unclear", "strain_doubt", "zone_assumed",
 ]
 # Why the result is not acceptable.
 Spoiling = Literal[
     "channel_doubt", "impossible_intervals", "irregular_rhythm", "level_too_high", "no_intervals",
     "repeated_intervals", "too_fast", "too_little_usable", "too_much_edited", "unit_doubt",
-    "unreviewed_beats",
+    "unreviewed_beats", "implausible_series",
 ]
 # fmt: on
 Code = Information | Caution | Spoiling

@@ -21,6 +21,7 @@ class HeartSettings:
     usual_bpm: tuple[float, float] = option(
         (40.0, 105.0), "Rates at which bare beat times can be taken as ms", limits=(5, 3000)
     )
+    steady: bool = option(False, "The heart is paced or transplanted, so it may hardly vary")
 
     def allows(self, rr_ms: "Floats") -> "Mask":
         return (rr_ms >= self.intervals_ms[0]) & (rr_ms <= self.intervals_ms[1])

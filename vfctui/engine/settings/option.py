@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import Field, dataclass, field, replace
 from datetime import date, time
+from difflib import get_close_matches
+from functools import cache
 from typing import Any, Literal, TypeVar
 
-from vfctui.engine.model.events import Start, parse_start
+from vfctui.engine.model.events import Start, may_name_event, parse_start
 from vfctui.errors import UsageError
 from vfctui.text import parse_clock, parse_time_of_day
 
@@ -54,7 +56,7 @@ class Option:
             "whole pair": f"[low, high], whole numbers{limits}",
             "number pair": f"[low, high], numbers{limits}",
             "start": "a date and time like 2024-03-01T22:30:00, or a time of day",
-            "moment": f"seconds{limits}, or a time like 5min or @23:00",
+            "moment": f"seconds{limits}, a time like 5min or @23:00, or an event's name",
         }[self.kind]
         return f"{text}, or {self.unset}" if self.unset else text
 
@@ -69,6 +71,10 @@ class Option:
         if word and key.endswith("_s"):
             with suppress(UsageError):
                 value = parse_clock(word)
+        if isinstance(value, str) and self.kind == "moment" and may_name_event(value):
+            return value.strip()
+        if word and key.endswith("time_zone"):
+            return _zone_name(key, word)
         checked = word if word in self.choices else self._convert(value)
         if checked is None:
             given = value.isoformat() if isinstance(value, date | time) else repr(value)
@@ -110,6 +116,25 @@ class Option:
         if self.kind.startswith("whole"):
             return int(number) if number.is_integer() else None
         return number
+
+
+def _zone_name(key: str, typed: str) -> str:
+    """As the IANA spells it, since its files' names are told apart by case on some systems."""
+    names = _zone_names()
+    if found := names.get(typed := typed.replace(" ", "_")):
+        return found
+    close = [name for name in names if name.endswith("/" + typed)] or get_close_matches(
+        typed, names, 1
+    )
+    example = names[close[0]] if close else "America/Mexico_City"
+    raise UsageError(f"{key} must be the name of a time zone, such as {example}, not {typed!r}")
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    from importlib.resources import files
+
+    return {name.lower(): name for name in files("tzdata").joinpath("zones").read_text().split()}
 
 
 def option(

@@ -6,6 +6,7 @@ from vfctui.engine.model.events import Start
 from vfctui.engine.settings.option import option
 
 UNITS = ("ms", "s", "1/1024", "samples")
+KINDS = ("ecg", "pulse")
 
 
 @dataclass(frozen=True)
@@ -20,11 +21,17 @@ class InputSettings:
     started_at: Start | None = option(  # noqa: RUF009 - a date or a time is immutable
         None, "When the recording began, if the file does not say or is wrong", unset="auto"
     )
+    time_zone: str | None = option(
+        None, "The subject's time zone, such as America/Lima, if the file has none", unset="auto"
+    )
+    kind: str | None = option(
+        None, "Whether the beats are an ECG's or a pulse wave's", choices=KINDS, unset="auto"
+    )
 
     @property
     def reading(self) -> dict[str, object]:
         """Those that decide what is read, and so where the beats are."""
-        return {"channel": self.channel, "fs_hz": self.fs_hz, "unit": self.unit}
+        return {"channel": self.channel, "fs_hz": self.fs_hz, "unit": self.unit, "kind": self.kind}
 
 
 READING_KEYS = tuple(f"input.{name}" for name in InputSettings().reading)

@@ -26,10 +26,11 @@ from vfctui.formats.delimited.shapes import (
 from vfctui.formats.delimited.timeline import marked_events, start_at_line
 from vfctui.formats.intervals import build, labels, stamps, units
 from vfctui.formats.limits import MIN_BEAT_FS_HZ, check_beats, check_duration
+from vfctui.formats.summaries import unnamed_at_end
+from vfctui.formats.zones import skipped_time_s
 from vfctui.text import plural
 
 _MAX_STRAY_SHARE = 0.5
-_FOOTER_ROWS = 8
 _MARKS = (Meaning.BAD, Meaning.OFFLINE, Meaning.FOLLOWS)
 
 
@@ -37,7 +38,7 @@ class _Columns:
     """All rows of some columns."""
 
     def __init__(self, table: Table, main: Column, others: Sequence[Column]) -> None:
-        self._columns = [main, *others]
+        self._table, self._columns = table, [main, *others]
         first = table.columns[0]  # where a row of totals says what it is
         if first.holds == "numbers" and first.position not in (c.position for c in self._columns):
             self._columns.append(first)
@@ -55,6 +56,21 @@ class _Columns:
 
     def __getitem__(self, column: Column) -> Floats:
         return self.rows.values[:, self._columns.index(column)]
+
+    def times(self, clock: Column, which: Mask, options: InputSettings) -> Floats:
+        """Those of some rows. Stamps run on evenly through midnight and summer time."""
+        if clock.holds != "stamps" or not which.any():
+            return self[clock][which]
+        times_s = stamps.unwrap_clock(self[clock][which])
+        start = start_at_line(self._table, int(self.rows.lines[which][0]))
+        skipped_s, notices = skipped_time_s(
+            times_s[:-1] - times_s[0],
+            np.diff(times_s),
+            options.started_at or start,
+            options.time_zone,
+        )
+        self.notices += notices
+        return np.asarray(times_s - np.r_[0, np.cumsum(skipped_s)])
 
     def keep(self, which: Mask) -> None:
         self.rows = Rows(self.rows.values[which], self.rows.lines[which], self.rows.stray[which])
@@ -90,7 +106,7 @@ def read_intervals(
     good = build.are_intervals(data[column])
     declared = column.unit or _unit_by_clock(data, column, clocks, good)
     unit = units.choose_unit(float(np.median(data[column][good])), declared, options)
-    good &= ~_summary_below(data[column], good)
+    good &= ~unnamed_at_end(data[column], good)
     good &= ~_false_ends(data[column] * unit.seconds, good, table.ends_abruptly)
     broken = data.skip(~good, "interval")
     rr_s = data[column] * unit.seconds
@@ -135,22 +151,6 @@ def _unit_by_clock(data: _Columns, column: Column, clocks: Sequence[Column], goo
                 paces = values[1:] / np.maximum(np.diff(times) * seconds, 1e-9)
                 return f"1/{np.median(paces):.0f}"
     return ""
-
-
-def _summary_below(values: Floats, good: Mask) -> Mask:
-    """The last rows, from the mean of those above it.
-
-    An interval may equal that by chance, so the SD must follow, or it must be the first fraction.
-    """
-    summary = np.zeros(len(values), dtype=bool)
-    for at in range(max(len(values) - _FOOTER_ROWS, _FOOTER_ROWS), len(values) - 1):
-        above = values[:at][good[:at]]
-        if len(above) > 2:
-            mean, sd = above.mean(), above.std(ddof=1)
-            near = np.abs(values[at : at + 2] - (mean, sd)) < (0.001 * mean, 0.02 * sd)
-            first_fraction = values[at] % 1 and is_whole(above)
-            summary[at:] |= near[0] and bool(first_fraction or (near[1] and sd < mean / 3))
-    return summary
 
 
 def _false_ends(rr_s: Floats, good: Mask, ends_abruptly: bool) -> Mask:
@@ -219,8 +219,7 @@ def _lost_by_stamps(
         if np.count_nonzero(known) < 2:
             continue
         own_s = np.diff(np.cumsum(rr_s)[known], prepend=0.0)  # with those that have no stamp
-        values = data[clock][known]
-        values = stamps.unwrap_clock(values) if clock.holds == "stamps" else values
+        values = data.times(clock, known, options)
         if len(values) > 10 and np.mean(np.diff(values) < 0) > 0.5 and values[-1] < values[0]:
             raise InputError("its rows run from the newest to the oldest: sort them by time")
         scale_s = stamps.scale_of_stamps(values, own_s) or _declared_s(clock, values, options)
@@ -282,7 +281,7 @@ def read_beat_times(table: Table, column: Column, options: InputSettings) -> Tim
         if mark.holds == "text":
             data.keep(data[mark] != labels.NO_BEAT)
     broken = data.skip(np.isnan(data[column]) | _out_of_place(data[column]), "beat time")
-    times = stamps.unwrap_clock(data[column]) if column.holds == "stamps" else data[column]
+    times = data.times(column, np.ones(len(data.rows.lines), dtype=bool), options)
     steps = np.diff(times)
     if not len(steps):
         raise InputError("it holds no intervals")

@@ -12,6 +12,7 @@ from vfctui.engine.model.notices import Notices
 from vfctui.errors import InputError
 from vfctui.formats import cells
 from vfctui.formats.cells import is_blank, is_comment, is_content, is_missing, is_value
+from vfctui.formats.dates import parse_stamp
 from vfctui.formats.delimited.names import Meaning, is_unit, meaning_of, unit_of
 from vfctui.formats.delimited.separators import SPACE, TAB, cell_at, find_separator, split, spread
 from vfctui.formats.headings import role_of_heading
@@ -237,7 +238,7 @@ def _column(position: int, name: str, own: list[str]) -> Column:
     holds: _Holds = "text" if filled else "nothing"
     if 2 * len(numbers) > len(filled):
         holds = "numbers"
-    elif 2 * sum(not math.isnan(cells.parse_stamp(cell)) for cell in filled) > len(filled):
+    elif 2 * sum(not math.isnan(parse_stamp(cell)) for cell in filled) > len(filled):
         holds = "stamps"
     unit = unit_of(name) or (unit_of(cells.unit_in(numbers[0])) if numbers else "")
     meaning = meaning_of(name)

@@ -141,20 +141,20 @@ class _Reader:
         return filled[0]
 
     def _intervals(self, column: Column, shown: bool) -> Timed:
-        """Unless they were ``shown`` to be intervals, what follows must not look like a wave."""
+        """They must not look like a wave; if they were ``shown`` to be intervals, not clearly."""
         check_one_person(self.table)  # before their clocks, which start again, are found wrong
         timed = read_intervals(self.table, column, self.roles.clocks, self.options)
-        if shown or self.options.unit:
+        if self.options.unit:
             return timed
         # An ECG may begin with minutes of loose leads.
         later = timed.beats.rr_ms[PREVIEW_LINES:]
         later = later[max(len(later) - PREVIEW_LINES, 0) // 2 :][:PREVIEW_LINES]
-        if waves.wave_odds(later) >= waves.CLEAR:
+        if not shown and waves.wave_odds(later) >= waves.CLEAR:
             raise waves.which_rate(later, self.options)
         low_bpm, high_bpm = self.evidence.heart.usual_bpm
         usual = 60_000 / high_bpm <= np.median(timed.beats.rr_ms) <= 60_000 / low_bpm
         least = waves.DOUBTFUL if usual else waves.DOUBTFUL_AT_UNUSUAL_RATE
-        if self.evidence.wave_odds(column) < least:
+        if self.evidence.wave_odds(column) < (waves.CLEAR if shown else least):
             return timed
         text = (
             "its numbers were read as intervals, but they recur as the samples of an ECG or a "

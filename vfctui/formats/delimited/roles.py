@@ -11,9 +11,10 @@ from vfctui.formats.delimited import shapes, waves
 from vfctui.formats.delimited.layout import Column
 from vfctui.formats.delimited.names import Meaning
 from vfctui.formats.delimited.scan import Table
-from vfctui.formats.intervals import units
+from vfctui.formats.intervals import stamps, units
 from vfctui.formats.limits import MIN_BEAT_FS_HZ
 from vfctui.formats.signals.clock import usual_step
+from vfctui.text import DAY_S
 
 _INTERVALS = (Meaning.RR, Meaning.PULSE_INTERVAL)
 _NO_DATA = (Meaning.OTHER, Meaning.BAD, Meaning.OFFLINE, Meaning.FOLLOWS, Meaning.LABEL)
@@ -110,8 +111,18 @@ class Roles:
         # Small steps of no unit may be the hours or the days of a list of intervals.
         return bool(unit) or not (
             any(map(self._is_per_beat, self.intervals))
-            or any(shapes.steps_by(times, self.values(column)) for column in self.data)
+            or any(self._keeps_pace(times, column) for column in self.data)
         )
+
+    def _keeps_pace(self, times: Floats, column: Column) -> bool:
+        values, unit = self.values(column), units.plausible_unit(self.median(column), self.heart)
+        if shapes.steps_by(times, values):
+            return True
+        count = min(len(values), len(times))  # either may lack a cell
+        if not unit or np.any(values <= 0):
+            return False
+        rr_s = values[:count] * units.SECONDS_PER_UNIT[unit]
+        return stamps.scale_of_stamps(times[:count], rr_s) == DAY_S
 
     def _is_per_beat(self, column: Column) -> bool:
         """Beside samples, an interval is noted only at its beat, or is held until the next."""

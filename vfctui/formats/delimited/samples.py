@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vfctui.engine.model.arrays import Mask
-from vfctui.engine.model.notices import Notice
+from vfctui.engine.model.events import Start
+from vfctui.engine.model.notices import Notice, Notices
 from vfctui.engine.model.signal import Gap, Signal
 from vfctui.engine.settings.source import InputSettings
 from vfctui.errors import InputError
@@ -24,6 +25,7 @@ from vfctui.formats.limits import MIN_BEAT_FS_HZ, check_duration, check_rate
 from vfctui.formats.signals.clock import counter_gaps, read_clock, usual_step
 from vfctui.formats.signals.frames import Fetch, Frames
 from vfctui.formats.spool import Spool
+from vfctui.formats.zones import skipped_time_s
 
 _TOLERATED_WANDER_S = 0.1
 _SAME_RATE_WITHIN = 0.01
@@ -87,6 +89,7 @@ def read_samples(
     timing = clock if scale_s else counter
     columns = [*waves, *([timing] if timing else [])]
     stored = _Stored()
+    table.leave_triggers(waves)
     for rows in table.scan(columns):
         bad = rows.stray | np.isnan(rows.values[:, -1]) if timing else rows.stray
         stored.mark(rows, bad, table.gap_marks)
@@ -99,6 +102,10 @@ def read_samples(
         fs_hz, gaps, remarks = _by_clock(fetches[-1], stored.count, scale_s, clock, fs_hz)
         notices += remarks
     assert fs_hz
+    start = table.hints.started_at or start_at_line(table, stored.first_line)
+    if clock and clock.holds == "stamps" and gaps:
+        gaps, changes = _without_summer_time(gaps, fs_hz, options.started_at or start, options)
+        notices += changes
     check_rate(fs_hz)
     if counter and not scale_s:
         gaps = counter_gaps(fetches[-1], stored.count, table.hints.counter_period, fs_hz)
@@ -121,9 +128,23 @@ def read_samples(
         tuple(signals),
         tuple(notices),
         rate_applied=True,
-        started_at=table.hints.started_at or start_at_line(table, stored.first_line),
+        started_at=start,
         events=at_samples(stored.events, fs_hz, gaps),
     )
+
+
+def _without_summer_time(
+    gaps: Sequence[Gap], fs_hz: float, start: Start | None, options: InputSettings
+) -> tuple[list[Gap], Notices]:
+    samples, lost_s = np.array([(gap.sample, gap.duration_s) for gap in gaps]).T
+    before_s = (samples - 1) / fs_hz + np.cumsum(lost_s) - lost_s
+    skipped_s, notices = skipped_time_s(before_s, lost_s + 2 / fs_hz, start, options.time_zone)
+    left = zip(gaps, skipped_s.tolist(), strict=True)
+    return [
+        Gap(gap.sample, gap.duration_s - less_s)
+        for gap, less_s in left
+        if not less_s or gap.duration_s - less_s > _TOLERATED_WANDER_S
+    ], notices
 
 
 def wave_labels(waves: Sequence[Column]) -> list[str]:

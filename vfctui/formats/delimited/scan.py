@@ -12,10 +12,13 @@ import numpy as np
 from vfctui.engine.model.arrays import Floats, Ints, Mask
 from vfctui.engine.model.notices import Notice
 from vfctui.formats import cells
+from vfctui.formats.dates import parse_stamp
 from vfctui.formats.delimited.layout import Column, Hints, find_layout
 from vfctui.formats.delimited.separators import SPACE, cell_at, split, spread
 from vfctui.formats.intervals.labels import UNKNOWN, label_number
 from vfctui.formats.limits import MAX_EVENTS_READ
+from vfctui.formats.summaries import names_summary
+from vfctui.formats.triggers import names_trigger
 from vfctui.text import plural
 
 _GAP_MARK = re.compile(r"#\s*gap\s+(\d{1,9}(?:[.,]\d+)?)(?: ?s)?(?:\s+before\s+(\d{1,9}))?[\s,;]*")
@@ -71,7 +74,11 @@ class Table:
         self.columns = self.layout.columns
         self.gap_marks: list[GapMark] = []
         self.marked = marked
-        self._markers = {c.position: "" for c in self.columns if _MARKER.fullmatch(c.name)}
+        self._markers = {
+            c.position: ""
+            for c in self.columns
+            if _MARKER.fullmatch(c.name) or names_trigger(c.name)
+        }
         self.ends_abruptly = False
         self.remarks = list(enumerate(self._head[: self.layout.start], 1))
         self._previews: dict[int, Floats] = {}
@@ -84,6 +91,12 @@ class Table:
     def row(self, line: int) -> list[str]:
         """The cells on the line of this number, if it is near the top."""
         return split("".join(self._head[line - 1 : line]), self.layout.separator)
+
+    def leave_triggers(self, columns: Sequence[Column]) -> None:
+        """These become signals, whose triggers are found faster than row by row."""
+        for column in columns:
+            if names_trigger(column.name):
+                del self._markers[column.position]
 
     def preview(self, column: Column) -> Floats:
         """The values near the top of a column, without the missing ones."""
@@ -141,7 +154,7 @@ class Table:
                     self._markers[position] = cell
                     is_set = not (cells.is_missing(cell) or _UNSET.fullmatch(cell))
                     if is_set and len(self.marked) < MAX_EVENTS_READ:
-                        self.marked.append((number, cell))
+                        self.marked.append((number, _event_name(self.columns[position], cell)))
 
     def _note_gap_marks(self, lines: list[str], seen: int) -> None:
         for number, line in enumerate(lines, seen + 1):
@@ -174,7 +187,7 @@ class Table:
         marks = {column.thousands for column in columns if column.holds == "numbers"}
         if "#" in text or ("." in marks and "." in text) or not self._is_regular(text, lines):
             return None
-        if any(cells.is_summary(c) for x in lines[-_FOOTER_LINES:] for c in split(x, separator)):
+        if any(names_summary(c) for x in lines[-_FOOTER_LINES:] for c in split(x, separator)):
             return None
         if separator != "," and "," in text and "," not in marks:
             lines = text.replace(",", ".").split("\n")
@@ -234,17 +247,22 @@ class Table:
         """The word "mean" beside a number, unless it is an ordinary value of its column."""
         position, cell = numbered
         usual = position < len(self.columns) and self.columns[position].filled > 0.5
-        return not usual and cells.is_summary(cell)
+        return not usual and names_summary(cell)
+
+
+def _event_name(column: Column, cell: str) -> str:
+    is_code = names_trigger(column.name) and cells.is_number(cell)
+    return f"{column.name.lower()} {cells.parse_number(cell):.10g}" if is_code else cell
 
 
 def _read_cell(cell: str, column: Column) -> float:
     if column.holds == "numbers":
         return cells.parse_number(cell, column.thousands)
-    return cells.parse_stamp(cell) if column.holds == "stamps" else label_number(cell)
+    return parse_stamp(cell) if column.holds == "stamps" else label_number(cell)
 
 
 def _strict_stamp(cell: str) -> float:
-    seconds = cells.parse_stamp(cell.strip())
+    seconds = parse_stamp(cell.strip())
     if math.isnan(seconds):
         raise ValueError(cell)
     return seconds

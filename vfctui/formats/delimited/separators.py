@@ -11,6 +11,7 @@ import numpy as np
 from vfctui.engine.model.notices import Notice, Notices
 from vfctui.formats.cells import is_blank, is_comment, is_value
 from vfctui.formats.delimited.names import Meaning, meaning_of
+from vfctui.formats.triggers import names_trigger
 
 TAB, SPACE = "\t", " "  # a single column counts as separated by tabs
 TABLE_MARKS = f"{TAB};|,"  # a name may hold spaces
@@ -117,7 +118,7 @@ def _are_fractions(stamped: list[list[str]]) -> bool:
 
 
 def _names_two_columns(row: list[str]) -> bool:
-    known = [meaning_of(cell) is not Meaning.UNKNOWN for cell in row]
+    known = [meaning_of(cell) is not Meaning.UNKNOWN or names_trigger(cell) for cell in row]
     return len(row) == 2 and (all(known) or all(SPACE not in cell for cell in row))
 
 

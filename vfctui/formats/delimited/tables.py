@@ -23,12 +23,12 @@ from vfctui.formats.delimited.separators import TABLE_MARKS, cell_at, find_separ
 from vfctui.formats.delimited.workbook import ZIP_MARK, read_workbook
 from vfctui.formats.input_file import InputFile
 from vfctui.formats.limits import check_channels
+from vfctui.formats.summaries import named_at_end
 from vfctui.formats.text import is_text
-from vfctui.text import fold, plural
+from vfctui.text import fold, listing, printable
 
 _HEADINGS_WITHIN_ROWS = 30
 _SAMPLED_ROWS = 200
-_SUMMARY = re.compile(r"(grand )?totals?|sum|suma|mean|average|media|promedio|sd|median")
 _Numbered = tuple[int, list[str]]
 
 
@@ -86,7 +86,8 @@ def read_table(path: str | Path, in_blocks: bool = False) -> TextTable:
 
 def _text_of(source: InputFile) -> tuple[str, Notices]:
     if source.head.startswith(ZIP_MARK):
-        return read_workbook(source)
+        text, notices, _ = read_workbook(source)
+        return text, notices
     if source.size and not is_text(source.head):
         raise InputError("this is neither a CSV table nor an .xlsx workbook")
     return source.text("a table"), ()
@@ -192,7 +193,7 @@ def _is_units_row(row: list[str], below: Sequence[_Numbered]) -> bool:
 def _data_rows(
     body: Sequence[_Numbered], columns: list[str], width: int
 ) -> tuple[list[list[str]], Notices]:
-    kept, stray, summaries = [], [], 0
+    kept, stray = [], []
     lengths = Counter(len(row) for _, row in body)
     for line, row in body:
         is_note = len(row) == 1 and width > 1 and lengths[1] < len(body) / 2
@@ -205,13 +206,13 @@ def _data_rows(
             )
         else:
             kept.append((row + [""] * width)[:width])
-    while len(kept) > 1 and _SUMMARY.fullmatch(fold(next(filter(None, kept[-1]), "")).rstrip(":")):
-        if fold(kept[-1][0]) in (fold(row[0]) for row in kept[:-1] if row[0]):
-            break  # a level of the first column
-        kept.pop()
-        summaries += 1
+    names = [next(filter(None, row), "") for row in kept[1:]]
+    above = {fold(row[0]) for row in kept[: len(kept) - named_at_end(names)] if row[0]}
+    summaries: list[str] = []
+    while len(summaries) < named_at_end(names) and fold(kept[-1][0]) not in above:  # not a level
+        summaries.insert(0, next(filter(None, kept.pop())))
     notices = [stray_notice(len(stray), stray, "row of the table")] if stray else []
     if summaries:
-        text = f"left out {plural(summaries, 'row')} of totals or means at the end"
+        text = f"left out as summaries of the rows above: {printable(listing(summaries))}"
         notices.append(Notice("left_out", text))
     return kept, tuple(notices)

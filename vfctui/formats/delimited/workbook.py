@@ -10,18 +10,22 @@ from itertools import islice
 from vfctui.engine.model.notices import Notice, Notices
 from vfctui.errors import InputError
 from vfctui.formats.input_file import InputFile
-from vfctui.formats.limits import MAX_CHANNELS, MAX_DOCUMENT_BYTES, check_size
-from vfctui.text import printable
+from vfctui.formats.limits import MAX_CHANNELS, MAX_DOCUMENT_BYTES, check_size, check_unpacked
+from vfctui.text import fold, listing, printable
 
 ZIP_MARK = b"PK\x03\x04"
 _MAX_ROWS = 1 << 20  # a spreadsheet's own limit
 _MAX_INFLATED_BYTES = 8 * MAX_DOCUMENT_BYTES
 
 
-def read_workbook(source: InputFile) -> tuple[str, Notices]:
-    """The first sheet that holds a table, as lines of tab-separated cells, and any notice."""
+def read_workbook(source: InputFile, wanted: str | None = None) -> tuple[str, Notices, str | None]:
+    """A sheet as lines of tab-separated cells, any notice, and the column that is ``wanted``.
+
+    That may be a sheet's name, a column, or ``SHEET:COLUMN``. Unless it names a sheet, the first
+    visible one that holds a table is taken.
+    """
     data = io.BytesIO(source.whole("a workbook"))
-    _check_archive(data)
+    _check_archive(data, source.packed_bytes)
     try:
         import openpyxl
     except ImportError:
@@ -31,8 +35,10 @@ def read_workbook(source: InputFile) -> tuple[str, Notices]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions it drops
             sheets = openpyxl.load_workbook(data, read_only=True, data_only=True).worksheets
+            name, _, column = (wanted or "").partition(":")
+            asked = [sheet for sheet in sheets if fold(sheet.title) == fold(name)]
             texts = {}
-            for sheet in sheets:
+            for sheet in asked or [sheet for sheet in sheets if sheet.sheet_state == "visible"]:
                 sheet.reset_dimensions()  # the declared size is often wrong
                 texts[sheet.title] = _as_text(sheet.iter_rows(values_only=True))
     except InputError:
@@ -45,11 +51,15 @@ def read_workbook(source: InputFile) -> tuple[str, Notices]:
     # A cover sheet is short beside the data.
     longest = max(map(len, filled.values()))
     title = next(title for title, text in filled.items() if len(text) >= longest / 4)
-    note = f"of the workbook's {len(filled)} sheets, only {printable(title)!r} was read"
-    return filled[title], (Notice("layout_assumed", note),) if len(filled) > 1 else ()
+    others = printable(listing(repr(other) for other in filled if other != title))
+    note = (
+        f"of the workbook's {len(filled)} sheets, only {printable(title)!r} was read, not {others}"
+    )
+    notices = (Notice("layout_assumed", note),) if others else ()
+    return filled[title], notices, column or None if asked else wanted
 
 
-def _check_archive(data: io.BytesIO) -> None:
+def _check_archive(data: io.BytesIO, packed_bytes: int) -> None:
     try:
         with zipfile.ZipFile(data) as archive:
             members = archive.infolist()
@@ -59,7 +69,9 @@ def _check_archive(data: io.BytesIO) -> None:
         raise InputError(
             "this is a ZIP archive or a document, not a workbook: unpack it, or save as CSV"
         )
-    check_size(sum(member.file_size for member in members), _MAX_INFLATED_BYTES, "its content")
+    unpacked_bytes = sum(member.file_size for member in members)
+    check_size(unpacked_bytes, _MAX_INFLATED_BYTES, "its content")
+    check_unpacked(unpacked_bytes, packed_bytes)
 
 
 def _as_text(rows: Iterable[tuple[object, ...]]) -> str:

@@ -27,7 +27,7 @@ from vfctui.text import plural
 
 _LIST, _END = "<HeartRateVariabilityMetadataList", "</HeartRateVariabilityMetadataList"
 _MAX_RECORD_CHARACTERS = 1 << 22
-_START = re.compile(r'startDate="(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)')
+_START = re.compile(r'startDate="(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d) ?([-+]\d\d:?\d\d)?')
 _BEAT = re.compile(r"<InstantaneousBeatsPerMinute\s([^<>]*)>")
 _BPM = re.compile(r'bpm="([^"]{1,20})"')
 # The hour is written as the phone's language has it, so only minutes and seconds are read.
@@ -47,7 +47,10 @@ def is_apple_health(text: str) -> bool:
 
 
 def read_apple_health(source: InputFile, options: InputSettings) -> Timed:
-    readings = dict(sorted(_readings(source), key=lambda reading: reading[0]))
+    found = [(start.replace(tzinfo=None), start, rows) for start, rows in _readings(source)]
+    readings = {
+        shown: (start, rows) for shown, start, rows in sorted(found, key=lambda one: one[0])
+    }
     if not readings:
         if b"</HealthData>" not in source.read(max(source.size - 256, 0), 256):
             raise InputError("this Apple Health export is cut off before any list of beats")
@@ -55,7 +58,7 @@ def read_apple_health(source: InputFile, options: InputSettings) -> Timed:
     starts = _chosen(list(readings), options.channel)
     times, gaps, end_s = [], [], -1.0
     for start in starts:
-        own_s, bpm = readings[start].T
+        own_s, bpm = readings[start][1].T
         steps_s = np.diff(own_s) % 3600
         begin_s = max((start - starts[0]).total_seconds(), end_s + 1)
         times.append(begin_s + np.r_[0.0, np.cumsum(steps_s)])
@@ -73,7 +76,7 @@ def read_apple_health(source: InputFile, options: InputSettings) -> Timed:
         "ppi",
         (_ROUNDING, *notices),
         frozenset({"channel"}),
-        started_at=start_of(starts[0].date(), starts[0].time()),
+        started_at=start_of(starts[0].date(), readings[starts[0]][0].timetz()),
     )
 
 
@@ -89,7 +92,10 @@ def _readings(source: InputFile) -> Iterator[tuple[datetime, Floats]]:
                 rows = [row for beat in _BEAT.findall(listed) if (row := _row(beat))]
                 if (start := _START.search(record)) and len(rows) > 1:
                     try:
-                        yield datetime.fromisoformat(" ".join(start.groups())), np.array(rows)
+                        yield (
+                            datetime.fromisoformat("{} {}{}".format(*start.groups(""))),
+                            np.array(rows),
+                        )
                     except ValueError:
                         raise InputError(f'a reading has a damaged date, {start[0]}"') from None
 

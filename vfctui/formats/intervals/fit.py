@@ -24,6 +24,8 @@ _TICKS_PER_S = 1024
 _EPOCH = datetime(1989, 12, 31, tzinfo=UTC)
 _FIRST_DATE_S = 0x10000000  # smaller stamps count from when the device was switched on
 _MAX_ZONE_S = 14 * 3600
+_FILLER_MS = 5000  # a watch writes this for time in which it heard no beat
+_FAR_MORE = 1.5  # times the beats of the ``hrv`` messages: the strap's memory is then the record
 
 
 @dataclass
@@ -74,7 +76,7 @@ class _Log:
         elif message.get_value("event", fallback=None) == "user_marker":
             self.marks.append(Event(stamp, "marker"))
         elif isinstance(local, int) and abs(local - stamp) <= _MAX_ZONE_S:
-            self.zone = timezone(timedelta(minutes=round((local - stamp) / 60)))
+            self.zone = timezone(timedelta(minutes=round((local - stamp) / 60)), "the watch")
 
     def timed(self, content: Timed, stamps_s: Floats, times_s: Floats) -> Timed:
         """With its start and events. Its clock showed ``times_s`` at these ``stamps_s``."""
@@ -133,7 +135,8 @@ def _numbers(raw: object) -> list[int]:
 
 def read_fit(source: InputFile, options: InputSettings) -> Timed:
     log = _read_log(source.whole("a FIT file"))
-    if not log.rr_ms and len((stored := log.stored_intervals_s())[0]):
+    stored = log.stored_intervals_s()
+    if len(stored[0]) > _FAR_MORE * sum(ms != _FILLER_MS for ms in log.rr_ms):
         beats, notices = beats_of_values(*stored)
         run = next(run for run in log.runs if len(run.ticks) > 1)
         zero_s = run.at_s + (run.ticks[0] - run.anchor) / _TICKS_PER_S
@@ -148,11 +151,13 @@ def read_fit(source: InputFile, options: InputSettings) -> Timed:
     rr_s, stamps_s = np.array(log.rr_ms) / 1000, np.array(log.stamps_s, dtype=np.float64)
     lost_s, stamped = np.zeros(len(rr_s)), len(stamps_s)
     lost_s[:stamped] = lost_time_s(stamps_s, rr_s[:stamped])
-    beats, notices = beats_of_values(rr_s, lost_s)
+    fills = rr_s == _FILLER_MS / 1000
+    so_far_s = np.cumsum(lost_s + rr_s * fills)[~fills]
+    beats, notices = beats_of_values(rr_s[~fills], np.diff(so_far_s, prepend=0.0))
     if stamped and stamps_s[-1] > stamps_s[0]:
         notices += disagreement(stamps_s, rr_s[:stamped], lost_s[:stamped])
     content = Timed("fit", beats, "ms", notices=log.notices + notices)
-    return log.timed(content, stamps_s, np.cumsum(rr_s + lost_s)[:stamped])
+    return log.timed(content, stamps_s, np.cumsum(rr_s + lost_s)[:stamped] - so_far_s[0])
 
 
 def _read_log(data: bytes) -> _Log:

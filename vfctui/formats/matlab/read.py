@@ -18,11 +18,13 @@ from vfctui.formats.content import Content, Sampled
 from vfctui.formats.delimited.names import Meaning, meaning_of, unit_of
 from vfctui.formats.input_file import InputFile
 from vfctui.formats.limits import MAX_CHANNELS, MAX_FS_HZ
+from vfctui.formats.matlab.eeglab import eeglab_fields, read_eeglab
 from vfctui.formats.matlab.exports import LABCHART, read_labchart, read_physionet
 from vfctui.formats.matlab.load import Variables, load_variables
 from vfctui.formats.signals.frames import Samples, in_memory
 from vfctui.text import listing, printable
 
+_KUBIOS_RR, _KUBIOS_RESAMPLED = "Res.HRV.Data.RR", re.compile(r"Res\.HRV\.Data\.(T_)?RR(dt)?i\b")
 _FEWEST_VALUES = 10
 _MORE_THAN_ANY_BEATS = 250_000  # two days of them
 _RATE = re.compile(
@@ -68,6 +70,10 @@ def read_matlab(source: InputFile, options: InputSettings) -> Content:
     variables = load_variables(source)
     if variables.keys() >= LABCHART:
         return read_labchart(variables)
+    if fields := eeglab_fields(variables):
+        return read_eeglab(fields, source.path, options)
+    if _KUBIOS_RR in variables:
+        options = replace(options, channel=options.channel or _KUBIOS_RR)
     val = variables.get("val", np.empty(0))
     if len(variables) == 1 and val.ndim == 2 and not options.unit:
         return read_physionet(val, source.path, options)
@@ -80,6 +86,11 @@ def read_matlab(source: InputFile, options: InputSettings) -> Content:
         )
     labels = [column.label for column in columns]
     chosen = columns[find_label(labels, options.channel)] if options.channel else None
+    if chosen and _KUBIOS_RESAMPLED.match(chosen.path):
+        raise InputError(
+            f"Kubios resampled {chosen.path} at even steps. HRV needs the intervals as they were,"
+            f" so give --channel {_KUBIOS_RR}."
+        )
     tables: dict[tuple[str, int], list[_Column]] = defaultdict(list)
     for column in columns:
         tables[_scope(column.path), len(column.values)].append(column)

@@ -30,7 +30,7 @@ from vfctui.formats.text import read_text, text_blocks
 
 _Fields = dict[str, str]
 _CODES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
-_COMPANIONS = (".eeg", ".vmrk", ".dat", ".seg", ".avg")
+_COMPANIONS = (".eeg", ".vmrk", ".amrk", ".dat", ".seg", ".avg")
 _MAX_HEADERS = 500
 # Its type, description, position from 1, length and channel, and for a New Segment the date.
 _MARKER = re.compile(
@@ -96,10 +96,10 @@ def brainvision_parts(path: Path) -> Parts | None:
 
 def _headers_for(path: Path) -> Iterator[Path]:
     """Those that may name this file; the one of its own name first."""
-    if path.suffix.lower() == ".vhdr":
+    if path.suffix.lower() in (".vhdr", ".ahdr"):
         yield path
     elif path.suffix.lower() in _COMPANIONS:
-        yield from filter(Path.is_file, map(path.with_suffix, (".vhdr", ".VHDR")))
+        yield from filter(Path.is_file, map(path.with_suffix, (".vhdr", ".VHDR", ".ahdr")))
     if path.suffix.lower() in (".eeg", ".vmrk"):  # a folder of WFDB's .dat files is spared this
         yield from sorted(filter(Path.is_file, path.parent.glob("*.vhdr")))[:_MAX_HEADERS]
 
@@ -125,7 +125,9 @@ def read_brainvision(source: InputFile, options: InputSettings) -> Sampled:
     check_channels(channels)
     data = InputFile(_named_file(source.path, fields, "datafile"))
     as_text = fields.get("dataformat", "").upper() == "ASCII"
-    fetches, count = (_text_channels if as_text else _binary_channels)(data, fields, channels)
+    # V-Amp stores one more channel than its .ahdr lists, as MNE-Python also reads it.
+    stored = channels + (source.path.suffix.lower() == ".ahdr")
+    fetches, count = (_text_channels if as_text else _binary_channels)(data, fields, stored)
     notices: Notices = ()
     if count < (declared := _whole(fields, "DataPoints")):
         notices = (cut_off_notice(count / fs_hz, declared / fs_hz),)
@@ -133,7 +135,7 @@ def read_brainvision(source: InputFile, options: InputSettings) -> Sampled:
     gaps = [gap for gap in _pauses(markers.segments, fs_hz) if gap.sample < count]
     check_duration(count / fs_hz + sum(gap.duration_s for gap in gaps))
     signals = []
-    for number, fetch in enumerate(fetches, 1):
+    for number, fetch in enumerate(fetches[:channels], 1):
         name, _, step, unit, *_ = [*fields.get(f"ch{number}", "").split(","), "", "", ""]
         gain = parse_number(step) if 1e-30 < abs(parse_number(step)) < 1e30 else 1.0
         label = name.replace(r"\1", ",").strip() or f"channel {number}"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.arrays import Floats, Ints
 from vfctui.engine.model.signal import Gap
 from vfctui.errors import InputError
 from vfctui.formats.intervals.stamps import unwrap_clock
@@ -14,6 +14,7 @@ _CHUNK, _MARGIN = 1 << 17, 1 << 13
 _BLOCK = 1024  # rows: several radio packets of any device
 _SHORTEST_GAP_S = 0.0025  # rounding of the times can look like less, and it moves no beat by much
 _SHORTEST_DELAY_S = 0.05
+_SETTLED_S = 5.0  # over twice as long as a chunk of samples
 _WHOLE_WITHIN = 2e-5  # finer than any recorder's crystal
 
 
@@ -72,11 +73,32 @@ def _find_gaps(times_s: Floats) -> tuple[list[tuple[int, float]], float]:
     if np.mean(steps_s < 0.5 * step_s) < 0.001:  # each sample has its own time
         limit_s = step_s + max(0.75 * step_s, _SHORTEST_GAP_S)
         rows = np.flatnonzero((steps_s > limit_s) | (steps_s < -limit_s))
-        return [(int(row) + 1, max(steps_s[row] - step_s, 0.0)) for row in rows], step_s
+        if np.any(steps_s[rows] < 0):
+            return _lasting_jumps(times_s, rows + 1, step_s, limit_s), step_s
+        return [(int(row) + 1, steps_s[row] - step_s) for row in rows], step_s
     size = max(min(_BLOCK, len(steps_s) // 8), 1)
     largest_s = steps_s[: len(steps_s) // size * size].reshape(-1, size).max(axis=1)
     coarseness_s = max(float(np.percentile(largest_s, 25)), step_s)
     return _lasting_delays(times_s, step_s, coarseness_s), coarseness_s
+
+
+def _lasting_jumps(
+    times_s: Floats, rows: Ints, step_s: float, limit_s: float
+) -> list[tuple[int, float]]:
+    """Of the jumps before these rows, those that stay. A chunk that was stamped late or early
+    makes one jump and then another back."""
+    delay_s, reach = times_s - step_s * np.arange(len(times_s)), int(_SETTLED_S / step_s) + 1
+    found = []
+    for row in rows.tolist():
+        own_s = delay_s[row] - delay_s[row - 1]
+        change_s = np.median(delay_s[row : row + reach]) - np.median(
+            delay_s[max(row - reach, 0) : row]
+        )
+        stays = change_s / own_s > 0.5 and row + min(reach, 8) < len(times_s)
+        if stays and abs(change_s) > limit_s - step_s:
+            found.append((row, max(float(own_s), 0.0)))
+            delay_s[row:] -= own_s
+    return found
 
 
 def _lasting_delays(times_s: Floats, step_s: float, coarseness_s: float) -> list[tuple[int, float]]:

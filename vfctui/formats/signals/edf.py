@@ -22,10 +22,12 @@ from vfctui.errors import InputError
 from vfctui.formats.cells import parse_number
 from vfctui.formats.content import Sampled, cut_off_notice, gaps_notice
 from vfctui.formats.dates import day_in, day_of, later, start_of, time_of
+from vfctui.formats.events import gathered
 from vfctui.formats.input_file import InputFile
 from vfctui.formats.limits import MAX_EVENTS_READ, check_channels, check_duration, check_rate
 from vfctui.formats.signals.frames import PIECE_BYTES, Frames, scaled
 from vfctui.formats.text import decode
+from vfctui.formats.triggers import events_of
 
 FIELD_BYTES = {
     "label": 16,
@@ -102,6 +104,11 @@ def read_edf(source: InputFile, options: InputSettings) -> Sampled:
         signals = _without_filler(signals, merge_spans(missing_s))
     gaps = [[Gap(record * wave.count, lost_s) for record, lost_s in jumps] for wave in waves]
     on_clock = tuple(map(Signal.with_gaps, signals, gaps))
+    for wave, own in zip(waves, gaps, strict=True):
+        if width == 3 and wave.fields["label"] == "Status":
+            events += gathered(
+                events_of(_triggers(frames, wave, held, record_s).with_gaps(own), "trigger")
+            )
     return Sampled(
         "bdf" if width == 3 else "edf",
         on_clock,
@@ -178,6 +185,13 @@ def _signal(frames: Frames, channel: _Channel, held: int, record_s: float) -> Si
         unit=channel.fields["unit"],
         full_scale=(min(low, high), max(low, high)),
     )
+
+
+def _triggers(frames: Frames, status: _Channel, held: int, record_s: float) -> Signal:
+    """BioSemi's lower 16 bits. The others tell of the amplifier, such as its battery."""
+    raw = frames.channel(status.at, "<i3", status.count)
+    fs_hz, count = status.count / record_s, held * status.count
+    return Signal("Status", fs_hz, count, lambda start, stop: raw(start, stop) % (1 << 16))
 
 
 def _annotations(frames: Frames, notes: _Channel, records: range) -> Iterator[bytes]:

@@ -3,26 +3,29 @@
 import struct
 from contextlib import suppress
 from dataclasses import dataclass, field
-from statistics import median
+
+import numpy as np
 
 from vfctui.engine.model.events import Event
 from vfctui.formats.limits import MAX_EVENTS_READ
+from vfctui.formats.xdf.clocks import LARGEST_S, synchronised
 
 
 @dataclass
 class MarkerStream:
-    """``offsets_s`` were measured from its clock to that of the computer which recorded it."""
+    """``offsets`` were measured from its clock to that of the computer which recorded it."""
 
     channels: int
     step_s: float
-    offsets_s: list[float] = field(default_factory=list)
+    offsets: list[tuple[float, float]] = field(default_factory=list)
     _found: list[Event] = field(default_factory=list)
 
     @property
     def events(self) -> list[Event]:
         """On the recording computer's clock."""
-        offset_s = median(self.offsets_s or [0.0])
-        return [Event(event.time_s + offset_s, event.name) for event in self._found]
+        found = [event for event in self._found if abs(event.time_s) < LARGEST_S]
+        times_s = synchronised(np.array([event.time_s for event in found]), self.offsets)
+        return list(map(Event, times_s.tolist(), (event.name for event in found)))
 
     def add_chunk(self, data: bytes) -> None:
         """A count, then samples of an optional time stamp and a text for each channel."""

@@ -26,6 +26,7 @@ from vfctui.formats.limits import (
     MIN_BEAT_FS_HZ,
     check_beats,
     check_channels,
+    check_duration,
 )
 from vfctui.formats.signals.clock import read_clock
 from vfctui.formats.signals.frames import joined
@@ -39,10 +40,7 @@ _INTERVALS = (Meaning.RR, Meaning.PULSE_INTERVAL)
 
 @dataclass(frozen=True, eq=False)
 class _Channel:
-    """``signal`` begins at ``start_s`` on the file's clock. A channel of intervals has none.
-
-    ``pace`` is the seconds that it counts, at its declared rate, in one of that clock's.
-    """
+    """``signal`` begins at ``start_s`` on the file's clock. A channel of intervals has none."""
 
     label: str
     stream: Stream
@@ -50,7 +48,6 @@ class _Channel:
     signal: Signal | None = None
     start_s: float = 0.0
     notices: Notices = ()
-    pace: float = 1.0
 
 
 def read_xdf(source: InputFile, options: InputSettings) -> Content:
@@ -72,14 +69,14 @@ def read_xdf(source: InputFile, options: InputSettings) -> Content:
         first_s = float(content.beats.times_s[1]) if isinstance(content, Timed) else 0.0
         zero_s = lead.start_s - first_s  # an interval is sent when it ends
         content = replace(content, format="xdf", notices=notices + content.notices)
-        return _with_times(content, contents, channels, zero_s, lead.pace)
+        return _with_times(content, contents, channels, zero_s)
     signals = tuple(_from(c.signal, c.start_s - lead.start_s) for c in channels if c.signal)
     content = Sampled("xdf", signals, notices + lead.notices, position)
-    return _with_times(content, contents, channels, lead.start_s, lead.pace)
+    return _with_times(content, contents, channels, lead.start_s)
 
 
 def _with_times(
-    content: Content, contents: Contents, channels: list[_Channel], zero_s: float, pace: float
+    content: Content, contents: Contents, channels: list[_Channel], zero_s: float
 ) -> Content:
     """Nothing ties the stamps to the wall clock, but that the earliest came as the file began."""
     used = {id(channel.stream) for channel in channels}
@@ -87,7 +84,7 @@ def _with_times(
         *(stream.events for stream in contents.markers.values()),
         *(_codes(stream) for stream in contents.streams.values() if id(stream) not in used),
     )
-    events = gathered(Event((event.time_s - zero_s) * pace, event.name) for event in found)
+    events = gathered(Event(event.time_s - zero_s, event.name) for event in found)
     delay_s = zero_s - min(channel.start_s for channel in channels)
     return replace(content, started_at=later(contents.opened_at, delay_s), events=events)
 
@@ -97,7 +94,7 @@ def _codes(stream: Stream) -> Iterator[Event]:
     if not stream.nominal_hz and stream.type.lower().startswith(("marker", "event", "trigger")):
         count = min(stream.count, MAX_EVENTS_READ)
         for time_s, code in zip(stream.times_s(0, count), stream.channel(0)(0, count), strict=True):
-            yield Event(time_s + stream.offset_s, f"{code:.10g}")
+            yield Event(time_s, f"{code:.10g}")
 
 
 def _likeliest(channels: list[_Channel]) -> _Channel:
@@ -127,7 +124,7 @@ def _label(stream: Stream, position: int) -> str:
 
 def _channels(stream: Stream) -> list[_Channel]:
     labels = [_label(stream, position) for position in range(len(stream.labels))]
-    start_s = float(stream.times_s(0, 1)[0]) + stream.offset_s
+    start_s = float(stream.times_s(0, 1)[0])
     intervals = [i for i, label in enumerate(labels) if meaning_of(label) in _INTERVALS]
     if intervals and not stream.nominal_hz >= MIN_BEAT_FS_HZ:
         return [_Channel(labels[i], stream, i, None, start_s) for i in intervals]
@@ -137,24 +134,23 @@ def _channels(stream: Stream) -> list[_Channel]:
     except InputError:  # too few samples, or stamps that do not advance
         return []
     fs_hz, notices = clock.fs_hz, gaps_notice(clock.gaps)
-    if abs(stream.nominal_hz - fs_hz) <= _SAME_RATE_WITHIN * fs_hz:
-        fs_hz = stream.nominal_hz
-    elif stream.nominal_hz:
+    if stream.nominal_hz and abs(stream.nominal_hz - fs_hz) > _SAME_RATE_WITHIN * fs_hz:
         text = (
             f"the stream {printable(stream.name)} declares {stream.nominal_hz:.6g} Hz, and its time"
             f" stamps give {fs_hz:.6g} Hz, which was used; if they are wrong, give --fs"
         )
         notices += (Notice("clock_doubt", text),)
-    elif fs_hz < MIN_BEAT_FS_HZ:  # markers
+    elif not stream.nominal_hz and fs_hz < MIN_BEAT_FS_HZ:  # markers
         return []
     lasts_s = stream.count / fs_hz + sum(gap.duration_s for gap in clock.gaps)
-    if not (fs_hz <= MAX_FS_HZ and lasts_s <= MAX_DURATION_S):
+    if not fs_hz <= MAX_FS_HZ:
         raise InputError(f"the time stamps of its stream {stream.name[:40]!r} are damaged")
+    check_duration(lasts_s)
     channels = []
     for i, (label, unit) in enumerate(zip(labels, stream.units, strict=True)):
         signal = Signal(label, fs_hz, stream.count, stream.channel(i), _UNITS.get(unit, unit))
         signal = signal.with_gaps(clock.gaps)
-        channels.append(_Channel(label, stream, i, signal, start_s, notices, clock.fs_hz / fs_hz))
+        channels.append(_Channel(label, stream, i, signal, start_s, notices))
     return channels
 
 

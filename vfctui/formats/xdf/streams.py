@@ -5,10 +5,10 @@ given the file only as far as they hold together.
 """
 
 import io
-import logging
 import struct
 import warnings
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 from xml.etree import ElementTree
 
@@ -22,9 +22,17 @@ from vfctui.formats.input_file import InputFile
 from vfctui.formats.limits import MAX_CHANNELS, MAX_DOCUMENT_BYTES
 from vfctui.formats.signals.frames import Fetch, Frames, finite
 from vfctui.formats.spool import Spool
+from vfctui.formats.xdf.clocks import (
+    CLOCK_OFFSET,
+    HEADER,
+    LARGEST_S,
+    SAMPLES,
+    quiet_pyxdf,
+    synchronised_lazily,
+)
 from vfctui.formats.xdf.markers import MarkerStream, length_at
 
-_FILE_HEADER, _HEADER, _SAMPLES, _CLOCK_OFFSET, _FOOTER = 1, 2, 3, 4, 6
+_FILE_HEADER, _FOOTER = 1, 6
 _CODES = {
     "int8": "i1",
     "int16": "i2",
@@ -37,7 +45,7 @@ _CODES = {
 
 @dataclass
 class Stream:
-    """``offset_s`` brings its time stamps to the clock of the computer that recorded the file."""
+    """``offsets`` were measured from its clock to that of the computer that recorded the file."""
 
     name: str
     type: str
@@ -45,7 +53,7 @@ class Stream:
     labels: list[str]
     units: list[str]
     code: str
-    offset_s: float = 0.0
+    offsets: list[tuple[float, float]] = field(default_factory=list)
     values: Spool = field(default_factory=Spool)
     stamps: Spool = field(default_factory=Spool)
 
@@ -57,9 +65,11 @@ class Stream:
     def frame_bytes(self) -> int:
         return len(self.labels) * int(self.code[1:])
 
-    @property
+    @cached_property
     def times_s(self) -> Fetch:
-        return Frames(self.stamps, 0, 8).channel(0, "=f8")
+        """On the recording computer's clock."""
+        stamps_s = Frames(self.stamps, 0, 8).channel(0, "=f8")
+        return synchronised_lazily(stamps_s, self.count, self.offsets)
 
     def channel(self, position: int) -> Fetch:
         frames = Frames(self.values, 0, self.frame_bytes)
@@ -101,27 +111,24 @@ def load_streams(source: InputFile) -> tuple[Contents, Notices]:
         raise InputError(f"this XDF file {cause}")
 
     def keep(values: Any, stamps: Any, header: Any, number: int) -> tuple[Any, Any, Any]:
-        if not np.all(np.abs(stamps) < 1e12):
+        if not np.all(np.abs(stamps) < LARGEST_S):
             raise ValueError("implausible time stamps")
         streams[number].values.append(values.tobytes())
         streams[number].stamps.append(stamps.tobytes())
         return values[:0].copy(), stamps[:0].copy(), header
 
-    logging.getLogger("pyxdf.pyxdf").disabled = True  # it would write over the screen
+    quiet_pyxdf()
     raw = _Start(source.path)
     raw.end = end
     try:
         with _BoundedReader(raw) as file, warnings.catch_warnings(action="ignore"):
-            loaded, _ = pyxdf.load_xdf(
+            pyxdf.load_xdf(
                 file,
                 list(streams),
                 on_chunk=keep,
                 synchronize_clocks=False,
                 dejitter_timestamps=False,
             )
-            for own in loaded:
-                offset_s = float(np.median(own["clock_values"] or [0.0]))
-                streams[own["info"]["stream_id"]].offset_s = offset_s if abs(offset_s) < 1e12 else 0
     except Exception:  # damage also surfaces in pyxdf as XML, key, type and struct errors
         raise InputError("this XDF file is damaged") from None
     text = "the file is cut off or damaged; the samples before that were read"
@@ -159,33 +166,33 @@ def _length(data: bytes, file: Any) -> int:
 def _take_chunk(tag: int, size: int, file: Any, contents: Contents) -> None:
     streams, markers = contents.streams, contents.markers
     number = struct.unpack("<I", file.read(4))[0] if tag in (2, 3, 4, 6) else 0
-    if tag in (_FILE_HEADER, _HEADER, _FOOTER):
+    if tag in (_FILE_HEADER, HEADER, _FOOTER):
         xml = file.read(max(size - (0 if tag == _FILE_HEADER else 4), 0))
         if b"<!ENTITY" in xml:
             raise InputError("this XDF file declares XML entities, which are never expanded")
         text = xml.decode("utf-8", "replace")
         if tag == _FILE_HEADER:
             contents.opened_at = start_in(text.partition("<datetime>")[2])
-        elif tag == _HEADER and (stream := _stream(text)):
+        elif tag == HEADER and (stream := _stream(text)):
             if number in streams:
                 raise ValueError("a second header")
             if isinstance(stream, Stream):
                 streams[number] = stream
             else:
                 markers[number] = stream
-    elif tag == _SAMPLES and number in streams:
+    elif tag == SAMPLES and number in streams:
         start = file.tell()
         count = _length(file.read(9), file)
         # Each sample has a byte that says whether the eight of a time stamp follow.
         stamps = size - 4 - (file.tell() - start) - count * (1 + streams[number].frame_bytes)
         if stamps % 8 or not 0 <= stamps <= 8 * count:
             raise ValueError("samples that do not fill their chunk")
-    elif tag == _CLOCK_OFFSET and size != 20:
+    elif tag == CLOCK_OFFSET and size != 20:
         raise ValueError("no clock offset")
-    elif tag == _SAMPLES and number in markers:
+    elif tag == SAMPLES and number in markers:
         markers[number].add_chunk(file.read(max(size - 4, 0)))
-    elif tag == _CLOCK_OFFSET and number in markers:
-        markers[number].offsets_s.append(struct.unpack("<2d", file.read(16))[1])
+    elif tag == CLOCK_OFFSET and (owner := streams.get(number) or markers.get(number)):
+        owner.offsets.append(struct.unpack("<2d", file.read(16)))
 
 
 def _stream(xml: str) -> Stream | MarkerStream | None:

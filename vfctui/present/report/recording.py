@@ -105,7 +105,7 @@ def _edits(document: Document) -> list[Html]:
 
 
 def _events(document: Document) -> list[Html]:
-    events, start = document.events, document.started_at
+    events, start = document.events, document.local_start
     rows = tuple(
         (
             event.name,

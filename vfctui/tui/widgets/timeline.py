@@ -2,13 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import time
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vfctui.engine.model.arrays import Floats, Ints
 from vfctui.engine.model.events import Event, Start
-from vfctui.text import format_clock, format_time_of_day, one_cell, time_of_day_s
+from vfctui.text import (
+    clock_ticks,
+    format_clock,
+    format_time_of_day,
+    one_cell,
+    wall_s,
+)
 from vfctui.tui.widgets.raster import Canvas
 
 _TICK_STEPS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
@@ -51,14 +58,14 @@ class Timeline:
     def draw_axis(self, canvas: Canvas, row: int) -> None:
         steps = (s for s in _TICK_STEPS_S + _LONG_STEPS_S if s >= _TICK_CELLS * self.cell_s)
         step_s = next(steps, self.end_s - self.start_s)
-        zero_s = time_of_day_s(self.clock) if self.clock else 0.0
-        first, last = (self.start_s + zero_s) / step_s, (self.end_s + zero_s) / step_s
-        decimals = 1 if step_s < 1 else 0
-        for tick in range(int(np.ceil(first)), int(last) + 1):
-            label = "╵" + format_clock(tick * step_s, decimals)
+        clock, decimals = self.clock or time(), 1 if step_s < 1 else 0
+        first, last = (wall_s(clock, time_s) / step_s for time_s in (self.start_s, self.end_s))
+        shown = (tick * step_s for tick in range(int(np.ceil(first)), int(last) + 1))
+        for time_s, shown_s in clock_ticks(clock, shown):
+            label = "╵" + format_clock(shown_s, decimals)
             if self.clock:
-                label = "╵@" + format_time_of_day(tick * step_s, decimals if step_s < 60 else None)
-            column = self.column(tick * step_s - zero_s)
+                label = "╵@" + format_time_of_day(shown_s, decimals if step_s < 60 else None)
+            column = self.column(time_s)
             if canvas.is_blank(row, column, len(label)):
                 canvas.write(row, column, label, "guide")
 

@@ -15,8 +15,8 @@ from vfctui.formats.delimited.tables import TextTable, read_table
 from vfctui.formats.headings import find_condition, find_role, is_only_likely
 from vfctui.text import fold, listing, plural
 from vfctui.workflow.analysis import ROW_COLUMNS
-from vfctui.workflow.batch.dates import iso_dates
 from vfctui.workflow.batch.job import Row
+from vfctui.workflow.batch.table_dates import iso_dates
 
 _OWN = (
     "file",

@@ -160,7 +160,7 @@ class Editor:
         options = self._options.without(flags)
         options = replace(options, protocol=None) if _PROTOCOL in flags else options
         recording, settings = old.recording, settings_of(options, sidecar)
-        if settings.input.reading != old.settings.input.reading:
+        if replace(settings.input, started_at=None) != replace(old.settings.input, started_at=None):
             if old.path is None or old.fingerprint is None:
                 raise EditError("there is no file to read in another way")
             if progress is None:

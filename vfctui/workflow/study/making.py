@@ -21,7 +21,13 @@ _OF_BATCH = {"file", "preset", "duration_s", "beats", "edited_percent", "usable_
 # These say how to read one file. They differ in most studies, and matter if they follow the groups.
 _OF_ONE_FILE = ("input.", "channels.", "detector.level", "detector.polarity", "segment.start_s")
 # The length is compared as it came out, and the others cannot move an index.
-_NOT_COMPARED = ("segment.duration_s", "segment.end_s", "input.started_at", "input.unit")
+_NOT_COMPARED = (
+    "segment.duration_s",
+    "segment.end_s",
+    "input.started_at",
+    "input.time_zone",
+    "input.unit",
+)
 # A value follows the groups if its share in one group is this far above its share in the rest.
 _SHARE_APART = 0.5
 _NAMED = 3

@@ -15,7 +15,7 @@ import numpy as np
 
 from vfctui.engine.model.arrays import Floats, Mask
 from vfctui.engine.statistics.sample import present, varies
-from vfctui.formats.headings import squeeze
+from vfctui.formats.summaries import names_summary
 
 _Statistic = Callable[[Floats], float]
 _USUAL: dict[str, _Statistic] = {
@@ -34,9 +34,6 @@ _OTHER: dict[str, _Statistic] = {
     "variance": lambda values: float(values.var(ddof=1)),
     "CV": lambda values: 100 * float(values.std(ddof=1)) / (float(values.mean()) or math.inf),
 }
-_NAMES = "mean means average avg media promedio stdev std desvest median mediana total sum suma"
-# These may be someone's name or initials too.
-_SHORT_NAMES = "sd de sem se ee min max minimo maximo"
 # The chance of so close a match below which a row is a summary: if its label is unlike the others,
 # and if it is not. Between the two, it is kept and named.
 _CHANCE_IF_ODD, _CHANCE_IF_USUAL = 0.05, 1e-4
@@ -70,9 +67,8 @@ def find_summaries(
     tried = {end - back for end in ends for back in range(_LAST_ROWS)} | set(odd)
     above = np.ones(len(values), dtype=bool)
     for row in sorted(row for row in tried if row > 0)[-_MOST_TRIED:]:
-        words = _NAMES.split()
-        words += _SHORT_NAMES.split() if row in odd or row - 1 in found.certain else []
-        named = any(squeeze(labels[name][row]) in words for name in naming)
+        or_short = row in odd or row - 1 in found.certain
+        named = any(names_summary(labels[name][row], or_short) for name in naming)
         unlike = named or row in odd
         statistics = _USUAL | _OTHER if unlike and (named or row - 1 in found.certain) else _USUAL
         blocks = _blocks(above[:row], groupings, unlike)
@@ -80,7 +76,7 @@ def find_summaries(
         chance, name = min(matches, default=(math.inf, ""))
         if chance < (_CHANCE_IF_ODD if unlike else _CHANCE_IF_USUAL) or (named and chance <= 1):
             found.certain[row], above[row] = name, False
-        elif squeeze(odd.get(row, "")) in words:
+        elif names_summary(odd.get(row, "")):
             found.certain[row], above[row] = "summary", False
         elif chance < _CHANCE_IF_ODD and row in ends and name == "mean":
             found.possible[row] = name

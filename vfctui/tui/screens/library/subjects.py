@@ -16,13 +16,13 @@ from vfctui.tui.screens.library.sheet import name_in
 from vfctui.tui.shell import KEYS_WAIT
 from vfctui.tui.subject_form import DATES, FIELDS, HINTS, field_label, subject_form
 from vfctui.tui.workspace import WorkspaceApp
-from vfctui.workflow.batch.dates import typed_dates
 from vfctui.workflow.batch.names import (
     PATTERN_EXAMPLE,
     compile_pattern,
     describe_fields,
     fields_from_names,
 )
+from vfctui.workflow.batch.table_dates import typed_dates
 from vfctui.workflow.library.changes import (
     Change,
     change_of,

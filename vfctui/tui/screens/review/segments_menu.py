@@ -101,7 +101,7 @@ def _protocol(screen: ReviewState) -> None:
         if start == now and any(table.get("daily") for table in read_tables(str(path))):
             start = "0"  # where the cursor happens to be must not cut the first day short
         return read_protocol(
-            str(path), seconds_into(document, start), document.started_at, document.duration_s
+            str(path), seconds_into(document, start), document.landmarks, document.duration_s
         )
 
     fields = [Field("Protocol", "five-stage"), Field("Starts at", now)]

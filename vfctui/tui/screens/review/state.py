@@ -1,6 +1,7 @@
 """What Review shows, kept in step with the open document."""
 
 import time
+from contextlib import suppress
 from functools import partial
 
 from textual.app import ComposeResult
@@ -83,12 +84,10 @@ class ReviewState(BaseScreen):
         self._untold = None
         if not same_file:
             self.by_rows = document.recording.signal is None
-            start = document.settings.segment.start_s
-            # Without the recording's start a time of day is an error, which the analysis reports.
-            known = document.started_at or not isinstance(start, str)
-            self.place = Place(
-                seconds_into(document, start) if known else 0.0, zoom=self.place.zoom
-            )
+            self.place = Place(0.0, zoom=self.place.zoom)
+            with suppress(VfctuiError):  # the analysis reports a start that cannot be found
+                start_s = seconds_into(document, document.settings.segment.start_s)
+                self.place = Place(start_s, zoom=self.place.zoom)
             self.place.step(document.beats.times_s, 1)
         self.refresh_bindings()
         self._follow(None)
