@@ -21,6 +21,8 @@ lint:
 	$(LINT)/bin/ruff check .
 	$(LINT)/bin/ruff format --check .
 	$(LINT)/bin/mypy --strict vfctui
+	$(LINT)/bin/mypy --strict --platform win32 --cache-dir .mypy_cache/win32 vfctui
+	$(LINT)/bin/mypy --strict --platform darwin --cache-dir .mypy_cache/darwin vfctui
 	$(LINT)/bin/lint-imports
 
 examples: $(VENV)/installed-app

@@ -37,19 +37,20 @@ async def show_demo(theme: str, screens: str) -> None:
 
 
 assert Path(sys.prefix) in Path(vfctui.__file__).parents
-assert "RMSSD" in subprocess.run(["vfctui", "demo"], capture_output=True, text=True).stdout
+assert "RMSSD" in subprocess.run(["vfctui", "demo"], capture_output=True, encoding="utf-8").stdout
 for name in THEMES:
     asyncio.run(show_demo(name, "145672" if name == "dark" else ""))
 result = json.loads(run("analyze examples/simulated-ecg.wav --protocol five-stage --format json"))
 assert result["indices"]["rmssd"]["value"] > 0
 assert len(result["segments"]) == 5
 run("report examples/simulated-ecg.wav -o report.html")
-assert "<svg" in Path("report.html").read_text()
+assert "<svg" in Path("report.html").read_text(encoding="utf-8")
 run("export examples/simulated-ecg.wav -o ecg.edf")
 run("batch ecg.edf examples/simulated-rr.txt -o table.csv")
 assert len(Path("table.csv").read_text().splitlines()) == 3
 assert "rmssd" in run("study compare examples/infant-cohort.csv --format json")
-assert "PortAudio" in run("devices", status=1)
+if sys.platform != "win32":  # where sounddevice brings its own
+    assert "PortAudio" in run("devices", status=1)
 # A command with no argument but a folder opens the app, which needs a terminal.
 for line in re.findall(r"(?m)^vfctui \w+ .*", Path("tutorial.md").read_text(encoding="utf-8")):
     subprocess.run(line.split(), check=True, stdout=subprocess.DEVNULL)

@@ -1,6 +1,7 @@
 """Fixtures for every test: the public data, and a home that is not the user's."""
 
 import shutil
+import sys
 import tempfile
 
 import pytest
@@ -11,6 +12,12 @@ from tests.support import DATA, DownloadedPath
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+# These need a pseudo-terminal or D-Bus.
+collect_ignore = (
+    ["tui/test_terminal.py", "tui/test_slow_link.py", "capture/test_strap.py"]
+    if sys.platform == "win32"
+    else []
+)
 
 
 @pytest.fixture(scope="session")
@@ -27,6 +34,8 @@ def private_home(monkeypatch):
     home = tempfile.mkdtemp(prefix="vfc")
     for name in ("CONFIG_HOME", "STATE_HOME", "CACHE_HOME", "DATA_HOME", "RUNTIME_DIR"):
         monkeypatch.setenv(f"XDG_{name}", home)
+    monkeypatch.setenv("WIN_PD_OVERRIDE_LOCAL_APPDATA", home)  # platformdirs' own, for Windows
+    monkeypatch.setenv("WT_SESSION", "tests")  # so that Windows draws as the other systems do
     # ``devices`` looks for straps, and no test may reach the machine's own Bluetooth.
     monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={home}/bus")
     monkeypatch.delenv("NO_COLOR", raising=False)

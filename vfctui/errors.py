@@ -1,8 +1,10 @@
 """The errors that a person can act on. Anything else is a bug."""
 
+import errno
 import os
+import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 
 class VfctuiError(Exception):
@@ -63,6 +65,12 @@ class OutputError(VfctuiError):
     title = "Cannot save"
 
 
+class FileInUseError(OutputError):
+    """Another program holds a file open."""
+
+    title = "The file is in use"
+
+
 class ConflictError(OutputError):
     """Another process changed what this one changed too."""
 
@@ -92,13 +100,25 @@ def about_file(
     try:
         try:
             yield
-        except BrokenPipeError:
-            raise
         except OSError as error:
+            if is_closed_pipe(error):
+                raise
             raise failure(os_cause(error)) from error
     except VfctuiError as error:
         error.cause, error.path = error.without(path), os.fspath(path)
         raise
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument, which a failing disk can be too."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename:
+        import _winapi
+        import msvcrt
+
+        with suppress(OSError, ValueError):
+            pipe = 3  # FILE_TYPE_PIPE
+            return _winapi.GetFileType(msvcrt.get_osfhandle(sys.stdout.fileno())) == pipe
+    return isinstance(error, BrokenPipeError)
 
 
 def os_cause(error: OSError) -> str:

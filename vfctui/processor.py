@@ -46,6 +46,7 @@ def _lacks_flags() -> bool:
 
 def _import_kills(module: str) -> bool:
     """Try it in a copy of this process: the version does not tell how it was compiled."""
+    assert sys.platform != "win32"
     import resource
     import signal
 

@@ -1,5 +1,6 @@
 """The real process, on a real terminal and on pipes."""
 
+import os
 import re
 import signal
 import subprocess
@@ -11,6 +12,7 @@ import pytest
 from tests.support import write_rr
 from tests.terminal import Terminal
 from vfctui.engine.simulator import Simulation
+from vfctui.storage.folders import state_folder
 from vfctui.storage.sidecar import load_sidecar
 
 VFCTUI = (sys.executable, "-m", "vfctui")
@@ -158,3 +160,27 @@ def test_edits_that_arrive_with_ctrl_c_are_saved(tmp_path):
         assert terminal.wait_for_exit() == 0
     saved = load_sidecar(path)
     assert (saved.reviewed, len(saved.history.beats())) == (True, 60)
+
+
+@pytest.mark.parametrize("stray", [b"\xf1", b"\x1b[M#\x905", b"\xff\xfe\x80", b"\x1b[<0;;M"])
+def test_stray_bytes_do_not_end_the_app(rr, stray):
+    with Terminal(*VFCTUI, rr) as terminal:
+        terminal.wait_for("RMSSD")
+        os.write(terminal.master, stray + b"m")
+        terminal.wait_for("Done: merge")
+        terminal.send("q")
+        assert terminal.wait_for_exit() == 0
+
+
+def test_a_failure_of_the_input_thread_is_told_and_logged(rr):
+    code = (
+        "import sys, vfctui.tui.keyboard as k; from vfctui.cli.main import main;"
+        "k.KeyDecoder.feed = lambda *_: 1 / 0; sys.exit(main(sys.argv[1:]))"
+    )
+    with Terminal(sys.executable, "-c", code, rr) as terminal:
+        terminal.wait_for("RMSSD")
+        terminal.send("m")
+        assert terminal.wait_for_exit() == 1
+        assert b"errors.log" in terminal.raw
+        assert_usable(terminal)
+    assert "ZeroDivisionError" in (state_folder() / "errors.log").read_text()

@@ -1,6 +1,7 @@
 """Finding chest straps, through bleak, and saying why there are none."""
 
 import asyncio
+import sys
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -14,6 +15,8 @@ SCAN_S = 3.0  # the least that is listened for, so that a second strap is notice
 _SEARCH_S = 10.0
 _ANSWER_S = 5.0
 _POLL_S = 0.05
+# The first time, macOS asks the person whether the terminal may use Bluetooth, and bleak waits.
+PERMISSION_S = 120.0 if sys.platform == "darwin" else 0.0
 _NONE = "no strap was found: one sends only while worn, and may not while a phone or watch has it"
 _UNAVAILABLE = {
     "NO_BLUETOOTH": "this computer has no Bluetooth adapter",
@@ -90,7 +93,7 @@ async def _scan(wanted: str | None, longest_s: float) -> Found:
     bleak, now_s = load(), asyncio.get_running_loop().time
     recorded = {status.strap for _, status in control.recorders() if status.running}
     with explained("cannot look for straps"):
-        async with asyncio.timeout(longest_s + _ANSWER_S):
+        async with asyncio.timeout(longest_s + _ANSWER_S + PERMISSION_S):
             connected = []
             with suppress(NotImplementedError):
                 connected = await (await bleak.BleakAdapter.get()).get_connected_devices([SERVICE])

@@ -59,7 +59,8 @@ class Letter:
     def take_answer(self) -> Answer | None:
         with suppress(OSError, ValueError):  # not there yet, or not whole
             answer = Answer(**json.loads(self._answer_path.read_bytes()))
-            self._answer_path.unlink()
+            with suppress(OSError):  # a scanner may hold it; it goes with the recorder's files
+                self._answer_path.unlink()
             return answer
         return None
 
@@ -125,7 +126,7 @@ class Post:
         taken = []
         with suppress(OSError):
             for path in self._handle.files(".request") if self._handle else ():
-                with suppress(OSError, ValueError, TypeError):  # it may not be whole yet
+                with suppress(OSError, ValueError, TypeError):  # not whole yet, or still held open
                     request = Request(**json.loads(path.read_bytes()))
                     path.unlink()
                     taken.append((request, Letter(path)))

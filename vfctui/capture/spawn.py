@@ -7,8 +7,10 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import IO
 
+from vfctui.capture.bluetooth import PERMISSION_S
 from vfctui.capture.control import Handle
 from vfctui.capture.job import Job
 from vfctui.capture.portaudio import SoundCardError
@@ -19,8 +21,15 @@ POLL_S = 0.05
 
 # -P keeps the current folder, which may hold anything, off the module path.
 _CHILD = (sys.executable, "-P", "-m", "vfctui.capture.child")
-_WINDOWS_DETACHED = 0x0000_0208  # DETACHED_PROCESS and CREATE_NEW_PROCESS_GROUP
-_DEVICES_TIMEOUT_S = 30.0
+# From a virtual environment, DETACHED_PROCESS would open a console whose closing ends the child.
+_WINDOWS_APART = 0x0800_0200  # CREATE_NO_WINDOW and CREATE_NEW_PROCESS_GROUP
+# Windows' sshd runs a login in a job, and at its end kills all that has not left the job.
+_WINDOWS_BREAKAWAY = 0x0100_0000
+_TIED_TO_LOGIN = (
+    "Windows does not let the recorder leave this login, so logging out will stop it."
+    " Stay logged in, or start it from the Task Scheduler."
+)
+_DEVICES_TIMEOUT_S = 30.0 + PERMISSION_S
 
 
 class RecorderError(VfctuiError):
@@ -45,15 +54,8 @@ def start_recorder(job: Job, handle: Handle, preview: bool = False) -> tuple[Chi
         raise RecorderError("standard input can only be replayed by a recorder in the foreground")
     folder = handle.path.parent
     with about_file(folder, RecorderError), tempfile.TemporaryFile(dir=folder) as complaints:
-        process = subprocess.Popen(
-            [*_CHILD, "preview" if preview else "record", str(handle.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=complaints,
-            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
-            start_new_session=True,
-            creationflags=_WINDOWS_DETACHED if sys.platform == "win32" else 0,
-        )
+        command = [*_CHILD, "preview" if preview else "record", str(handle.path)]
+        process, is_free = _start_apart(command, complaints)
         child = Child(handle, process)
         if process.stdin:
             with suppress(OSError):
@@ -63,11 +65,32 @@ def start_recorder(job: Job, handle: Handle, preview: bool = False) -> tuple[Chi
         if not (preview and status and status.kept):
             child.let_go()
         if status and status.kept:
-            return child, status
+            return child, status if is_free else replace(status, notice=_TIED_TO_LOGIN)
         complaints.seek(0)
         last_line = complaints.read().decode(errors="replace").strip().rpartition("\n")[2]
     cause = last_line or f"it ended at once; is the disk of {folder} full?"
     raise RecorderError((status and status.message) or f"the recorder did not start: {cause}")
+
+
+def _start_apart(command: list[str], errors: IO[bytes]) -> tuple[subprocess.Popen[bytes], bool]:
+    """The process, and whether it will outlive this login."""
+
+    def start(flags: int = 0) -> subprocess.Popen[bytes]:
+        return subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=errors,
+            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+            start_new_session=True,
+            creationflags=flags,
+        )
+
+    if sys.platform == "win32":
+        with suppress(PermissionError):
+            return start(_WINDOWS_APART | _WINDOWS_BREAKAWAY), True
+        return start(_WINDOWS_APART), False
+    return start(), True
 
 
 def _first_status(child: Child) -> RecorderStatus | None:

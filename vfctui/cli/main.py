@@ -11,7 +11,7 @@ from importlib import import_module
 from types import ModuleType
 
 from vfctui.cli.output import prepare_streams, say, silence_output
-from vfctui.errors import VfctuiError
+from vfctui.errors import VfctuiError, is_closed_pipe
 from vfctui.processor import check_numpy_runs
 from vfctui.version import __version__
 
@@ -51,12 +51,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return error.exit_status
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except BrokenPipeError:
-        silence_output()
-        return 0  # the reader has all it wants
     except OSError as error:
-        say(f"vfctui: {error.filename or 'output'}: {error.strerror or error}")
         silence_output()
+        if is_closed_pipe(error):
+            return 0  # the reader has all it wants
+        say(f"vfctui: {error.filename or 'output'}: {error.strerror or error}")
         return 1
     except Exception as error:
         from vfctui.storage.crash import log_crash

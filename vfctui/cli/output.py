@@ -20,13 +20,20 @@ _BAR_PERIOD_S = 0.1
 
 
 def prepare_streams() -> None:
-    """Where the locale lacks a character, print its ASCII twin rather than fail."""
+    """Where the locale lacks a character, print its ASCII twin rather than fail.
+
+    On Windows a pipe or a file gets UTF-8 and plain line ends, as it does elsewhere.
+    """
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # started with the descriptor closed
             setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115 - for the whole run
     codecs.register_error("ascii_twin", _substitute)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
+            if sys.platform == "win32" and not stream.isatty():
+                stream.reconfigure(
+                    encoding=None if "PYTHONIOENCODING" in os.environ else "utf-8", newline="\n"
+                )
             stream.reconfigure(errors="ascii_twin")
 
 

@@ -1,6 +1,8 @@
 """The files that one recording lies in, and which names one file may give to another."""
 
+import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -57,9 +59,20 @@ def named_by(header_path: Path, name: str) -> Path:
     return header_path.parent / path_below(name)
 
 
+def in_any_case(path: Path) -> Path:
+    """The one file with this name but for its capitals, which Windows takes for the same."""
+    if os.path.lexists(path) or path.parent == path:
+        return path
+    folder = in_any_case(path.parent)
+    with suppress(OSError, ValueError):
+        found = [one for one in folder.iterdir() if one.name.casefold() == path.name.casefold()]
+        return found[0] if len(found) == 1 else path
+    return path
+
+
 def file_beside(header_path: Path, name: str, kind: str = "WFDB") -> Path:
     """A file that a header names. It must lie in the header's folder, or below it."""
-    path = named_by(header_path, name)
+    path = in_any_case(named_by(header_path, name))
     if not path.is_file():
         raise InputError(
             f"the {kind} header needs the file {name[:_SHOWN]!r}, which is not beside it"

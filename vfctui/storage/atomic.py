@@ -6,14 +6,20 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from itertools import count
 from pathlib import Path
 
-from vfctui.errors import OutputError, about_file
+from vfctui.errors import FileInUseError, OutputError, about_file
+from vfctui.storage.in_use import patiently
 
 
 @contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
-    """A temporary path beside ``path``, which becomes ``path`` if the block ends well."""
+def replacing(path: str | Path, or_beside: bool = False) -> Iterator[Path]:
+    """A temporary path beside ``path``, which becomes ``path`` if the block ends well.
+
+    With ``or_beside``, what cannot take the place of a file in use is kept under another name.
+    """
     target = Path(path)
     with about_file(path, OutputError):
         if target.is_dir():
@@ -34,8 +40,15 @@ def replacing(path: str | Path) -> Iterator[Path]:
                     shutil.copymode(target, draft)
                 if sys.platform == "win32":
                     held.close()  # where an open file cannot be renamed
-                draft.replace(target)
+                patiently(target, partial(draft.replace, target))
             sync_folder(target.parent)
+        except FileInUseError as error:
+            if or_beside:
+                names = (target.with_stem(f"{target.stem} (new {number})") for number in count(1))
+                kept = next(name for name in names if not os.path.lexists(name))
+                patiently(kept, partial(draft.rename, kept))
+                error.cause += f" Nothing is lost: the new content is saved as {kept.name}."
+            raise
         finally:
             with suppress(OSError):
                 draft.unlink()

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vfctui.errors import InputError, about_file
-from vfctui.formats.parts import UnsafeNameError, named_by
+from vfctui.formats.parts import UnsafeNameError, in_any_case, named_by
 from vfctui.formats.signals.brainvision import data_file, is_brainvision
 from vfctui.formats.signals.edf import has_other_version
-from vfctui.formats.text import decode
+from vfctui.formats.text import decode, is_text
 
 MAX_BYTES = 1 << 20
 _HEADER_BYTES = 1 << 16
@@ -31,6 +31,16 @@ def fingerprint(path: Path, length: int = MAX_BYTES) -> Fingerprint:
     """The hash of up to ``length`` bytes of samples."""
     samples = first_samples(path, length)
     return Fingerprint(len(samples), hashlib.sha256(samples).hexdigest())
+
+
+def is_made_for(path: Path, stored: Fingerprint) -> bool:
+    """Text also matches with the other system's line endings, which git and FTP give it."""
+    if fingerprint(path, stored.length) == stored:
+        return True
+    with path.open("rb") as file:
+        text = file.read(2 * MAX_BYTES).replace(b"\r\n", b"\n")
+    forms = (form[: stored.length] for form in (text, text.replace(b"\n", b"\r\n")))
+    return is_text(text) and stored.sha256 in (hashlib.sha256(one).hexdigest() for one in forms)
 
 
 def first_samples(path: Path, length: int = MAX_BYTES) -> bytes:
@@ -58,7 +68,7 @@ def _first_sample(path: Path) -> tuple[Path, int, int]:
         names = [words[0] for words in lines if words and not words[0].startswith("#")][1:2]
         with suppress(UnsafeNameError):  # the reader refuses it
             # Stored fingerprints are of a file right beside the header, never of one in a folder.
-            for signal_file in (named_by(path, Path(name).name) for name in names):
+            for signal_file in (in_any_case(named_by(path, Path(name).name)) for name in names):
                 if signal_file.is_file():
                     return signal_file, 0, MAX_BYTES
     if is_brainvision(decode(head[:256])):

@@ -21,6 +21,7 @@ from vfctui.formats.input_file import STANDARD_INPUT
 from vfctui.storage.atomic import replacing
 from vfctui.storage.fingerprint import fingerprint
 from vfctui.storage.folders import state_folder
+from vfctui.storage.in_use import patiently
 from vfctui.storage.sidecar import find_sidecar, sidecar_path
 
 
@@ -55,7 +56,7 @@ class Output:
     @contextmanager
     def draft(self) -> Iterator[Path]:
         """A file to fill, which takes the output's place if the block ends well."""
-        with replacing(self.path) as draft:
+        with replacing(self.path, or_beside=True) as draft:
             yield draft
             if draft.is_file():
                 self._keep_older(
@@ -78,16 +79,19 @@ class Output:
         return False
 
     def _keep_older(self, old: Path, new: Path) -> None:
-        if not (old.is_file() and old.stat().st_size) or filecmp.cmp(old, new, shallow=False):
+        if not (old.is_file() and old.stat().st_size):
+            return
+        if patiently(old, lambda: filecmp.cmp(old, new, shallow=False)):
             return
         edits = find_sidecar(old)
         if origin_of(old) is None or os.path.lexists(edits):
             names = (
                 Path(f"{old}.{number}.bak" if number > 1 else f"{old}.bak") for number in count(1)
             )
-            backup = old.rename(next(name for name in names if not is_taken(name)))
+            backup = next(name for name in names if not is_taken(name))
+            patiently(old, lambda: old.rename(backup))
             with suppress(FileNotFoundError):
-                edits.rename(sidecar_path(backup))
+                patiently(edits, lambda: edits.rename(sidecar_path(backup)))
             self.notices.append(Notice("backup", f"the older {old.name} is kept as {backup}"))
 
 

@@ -14,7 +14,8 @@ from vfctui.engine.model.signal import Gap
 from vfctui.errors import InputError, OutputError, about_file
 from vfctui.storage import sidecar_json
 from vfctui.storage.atomic import folder_lock, write_atomically
-from vfctui.storage.fingerprint import Fingerprint, fingerprint
+from vfctui.storage.fingerprint import Fingerprint, fingerprint, is_made_for
+from vfctui.storage.in_use import patiently
 from vfctui.storage.orphans import orphans_of
 from vfctui.text import listing
 
@@ -109,14 +110,14 @@ def load_sidecar(recording_path: str | Path, known: Sidecar | None = None) -> Si
 
 def _load(path: Path, recording_path: str | Path, known: Sidecar | None) -> Sidecar:
     with about_file(path):
-        text = path.read_bytes() if _exists(path) else None
+        text = patiently(path, path.read_bytes) if _exists(path) else None
         if known is not None and text == known.text:
             return known
         if text is None:
             return Sidecar()
         try:
             made_for, fields = sidecar_json.decode(text)
-            if fingerprint(Path(recording_path), made_for.length) != made_for:
+            if not is_made_for(Path(recording_path), made_for):
                 raise InputError(f"was made for other content than {Path(recording_path).name}")
         except InputError as error:
             hint = "it is left as it is; move it away to go on without it"
@@ -137,7 +138,7 @@ def update_sidecar(
         changed = change(_load(found, recording_path, known))
         with about_file(path, OutputError):
             if found != path:
-                found.rename(path)
+                patiently(found, lambda: found.rename(path))
             return write_sidecar(changed, fingerprint(Path(recording_path)), path)
 
 

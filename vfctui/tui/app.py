@@ -12,6 +12,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar
 
+from rich.console import RenderableType
+from rich.text import Text
 from textual.app import ScreenStackError
 from textual.binding import Binding, BindingType
 from textual.driver import Driver
@@ -113,8 +115,9 @@ class VfctuiApp(WorkspaceApp):
 
     def on_mount(self) -> None:
         self.set_keymap(self.user_keys)
-        if sys.platform != "win32" and not self.is_headless:
+        if not self.is_headless:
             sys.setswitchinterval(_THREAD_TURN_S)
+        if sys.platform != "win32" and not self.is_headless:
             for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
                 asyncio.get_running_loop().add_signal_handler(number, self.exit)
         self.call_after_refresh(self._begin)
@@ -256,6 +259,16 @@ class VfctuiApp(WorkspaceApp):
         if not self.return_code:
             self.farewell.append(log_crash(getattr(error, "error", error)))
         super()._handle_exception(error)
+
+    def panic(self, *renderables: RenderableType) -> None:
+        """Textual's threads end the app this way, past ``_handle_exception``."""
+        if not self.return_code:
+            with self.console.capture() as shown:
+                self.console.print(*renderables)
+            error = RuntimeError("the terminal failed")
+            error.add_note(Text.from_ansi(shown.get()).plain)
+            self._handle_exception(error)
+        super().panic()
 
     def _print_error_renderables(self) -> None:
         """The log has them."""

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 import unicodedata
+from collections.abc import Mapping
 from functools import cache
 
 from rich.cells import cell_len
@@ -67,7 +68,14 @@ def textual_theme(theme: ColourTheme) -> Theme:
 
 def draws_unicode(terminal: str) -> bool:
     """``terminal`` is as TERM names it."""
+    if sys.platform == "win32" and is_legacy_console(os.environ):
+        return False
     return _locale_is_utf8() and not _CONSOLES.match(terminal) and draws_colour(terminal)
+
+
+def is_legacy_console(environment: Mapping[str, str]) -> bool:
+    """On Windows, every later terminal and every SSH client names itself; that console does not."""
+    return not any(map(environment.get, ("WT_SESSION", "TERM_PROGRAM", "ConEmuANSI", "TERM")))
 
 
 def draws_colour(terminal: str) -> bool:

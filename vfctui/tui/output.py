@@ -4,6 +4,8 @@ import re
 
 from textual.driver import Driver
 
+from vfctui.tui.keyboard import read_keys
+
 _RESET = "\x1b[0m"
 _MOVE = r"\x1b\[\d+;\d+H"
 _NEEDLESS_NEWLINE = re.compile(rf"\n(?={_MOVE})")
@@ -19,9 +21,9 @@ def without_repeats(output: str) -> str:
 
 
 def sparing(driver: type[Driver]) -> type[Driver]:
-    """This platform's driver, writing no more than it must."""
+    """This platform's driver, writing no more than it must, and reading any bytes."""
 
     def write(self: Driver, data: str) -> None:
         driver.write(self, without_repeats(data))
 
-    return type(driver.__name__, (driver,), {"write": write})
+    return type(driver.__name__, (driver,), {"write": write, "run_input_thread": read_keys})

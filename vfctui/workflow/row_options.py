@@ -34,7 +34,7 @@ def asked_options(text: str, table: Path) -> Options:
     values = parse_settings(text)
     protocol = str(values.pop(_PROTOCOL, "")) or None
     if protocol and protocol not in named_files("protocols"):
-        protocol = str(table.parent / protocol)
+        protocol = str(table.parent / protocol.replace("\\", "/"))
         if not may_follow(Path(protocol), table):
             raise InputError(f"{protocol}: the table names a protocol on another computer")
     keys = [key for key in values if key.startswith(_CONFIG)]

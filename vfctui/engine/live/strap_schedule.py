@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vfctui.engine.model.arrays import Floats
+from vfctui.engine.model.arrays import Floats, Ints
 
 _REMEMBERED, _FEWEST = 60, 10  # packets
 _LATE = 0.6  # of the step between packets: more than the radio's usual delay, and less than a loss
@@ -99,7 +99,7 @@ class Schedule:
         numbers, arrived_s, _, last_s = np.array([(n, *packet) for n, packet in self._seen]).T
         return numbers, arrived_s, last_s
 
-    def _sent_s(self, wanted: Floats) -> Floats:
+    def _sent_s(self, wanted: Floats | Ints) -> Floats:
         numbers, arrived_s, _ = self._history()
         step_s = self._step_s or 0.0
         return np.asarray(wanted * step_s + (arrived_s - numbers * step_s).min())

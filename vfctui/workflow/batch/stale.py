@@ -4,10 +4,12 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Literal
 
 from vfctui.errors import VfctuiError
+from vfctui.formats.parts import in_any_case
 from vfctui.workflow.row_options import asked_options, may_follow
 from vfctui.workflow.row_stamp import Stamp, protocol_digest, recording_digest
 from vfctui.workflow.stamps import sidecar_of
@@ -38,7 +40,7 @@ class Origin:
             places += [folder / name, name, folder.absolute().parent / name]
         places = [place for place in places if may_follow(place, table)]
         # os.path.isfile, unlike Path.is_file, takes a name that is too long for an answer of no.
-        return next(filter(os.path.isfile, places), None)
+        return next(filter(os.path.isfile, chain(places, map(in_any_case, places))), None)
 
     def state(self, table: Path) -> State:
         stamp, path = Stamp.parse(self.stamp), self.recording(table)
