@@ -27,6 +27,17 @@ class DownloadedPath(type(Path())):
         return path
 
 
+# Wine has no symbolic links, and Windows gives them only to an administrator.
+posix_only = pytest.mark.skipif(
+    os.name != "posix", reason="it needs links, modes, names or tools that Windows lacks"
+)
+
+
+def move_state_folder(monkeypatch, path):
+    for name in ("XDG_STATE_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+        monkeypatch.setenv(name, str(path))
+
+
 def require(present, reason):
     """Skip a test whose system package is missing; in CI, fail it."""
     if not present:

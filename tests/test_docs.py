@@ -10,7 +10,7 @@ import pytest
 import tomli
 
 from tests.doc_tables import TABLES, fresh_page
-from tests.support import ROOT, write_rr, write_wav
+from tests.support import ROOT, posix_only, write_rr, write_wav
 from vfctui.cli.main import parse
 from vfctui.engine.model.events import Event, Landmarks
 from vfctui.engine.settings import OPTIONS
@@ -93,6 +93,7 @@ def test_the_toml_examples_are_valid(tmp_path):
     assert len(texts) >= 4
 
 
+@posix_only
 def test_the_readmes_make_targets_exist():
     targets = re.findall(r"(?m)^make (\w+)", "".join(blocks(ROOT / "README.md", "")))
     assert targets == ["run", "test"]

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from tests.capture.support import FakeSounddevice, read_wav
+from tests.support import move_state_folder
 from vfctui.capture import alsa, card, clock, files, portaudio, spawn
 from vfctui.storage.sidecar import load_sidecar
 
@@ -110,7 +111,7 @@ def test_wrong_usage_is_refused_before_the_card_is_opened(cli, fake, out, flags)
 
 
 def test_a_folder_gets_a_time_stamped_file_even_with_no_state_folder(cli, fake, out, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", __file__)
+    move_state_folder(monkeypatch, __file__)
     status, _, errors = cli("record", out.parent, "--duration", 0.2)
     (file,) = out.parent.glob("ecg-????????-??????.wav")
     assert (status, len(read_wav(file)[0])) == (0, 200)
@@ -120,7 +121,7 @@ def test_a_folder_gets_a_time_stamped_file_even_with_no_state_folder(cli, fake, 
 def test_without_portaudio_it_says_what_to_install(cli, out, tmp_path, monkeypatch):
     (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     monkeypatch.delitem(sys.modules, "sounddevice", raising=False)
     for words in ("devices",), ("record", out), ("record", out, "--detach"):
         status, _, errors = cli(*words)

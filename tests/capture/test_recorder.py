@@ -12,7 +12,7 @@ import soundfile
 
 import vfctui
 from tests.capture.support import Script, blocks_of, read_wav, run, wait_for
-from tests.support import write_rr, write_wav
+from tests.support import posix_only, write_rr, write_wav
 from vfctui.capture import control, files, notes, store
 from vfctui.capture.job import Job, stamped_path
 from vfctui.capture.playback import open_replay, open_simulator
@@ -198,6 +198,7 @@ def test_a_sleep_longer_than_can_be_analysed_ends_the_recording(job):
     assert "14 days" in status.message
 
 
+@posix_only
 def test_a_deleted_file_is_a_fault_not_a_silent_loss(job):
     status = run(job, Script([*WITH_GAP[:5], job.path.unlink, *WITH_GAP[5:9]]))
     assert (status.state, status.kept) == ("failed", False)
@@ -217,6 +218,7 @@ def test_intervals_only_with_no_heartbeats_leaves_no_file(job):
     assert "no heartbeats" in status.message
 
 
+@posix_only
 def test_others_see_its_status_and_can_stop_it_through_private_files(job):
     handle = control.new_handle()
     post, seen = control.Post(handle), []

@@ -11,7 +11,7 @@ import pytest
 import wfdb
 
 import vfctui
-from tests.support import write_rr, write_wav
+from tests.support import posix_only, write_rr, write_wav
 from vfctui.engine.model.catalogue import CATALOGUE
 from vfctui.engine.settings.presets import PRESETS
 from vfctui.engine.simulator import Simulation
@@ -238,6 +238,7 @@ def test_a_misspelt_command_is_not_taken_for_a_file(cli, steps):
     assert (status, "did you mean analyze?" in errors) == (2, True)
 
 
+@posix_only
 def test_a_hostile_file_name_stays_text(cli, tmp_path):
     path = write_rr(tmp_path / "\x1b[31m[bold].txt", [800, 810] * 40)
     assert "\x1b" not in "".join(cli("analyze", path)[1:] + cli("analyze", f"{path}x")[1:])

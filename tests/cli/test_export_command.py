@@ -10,7 +10,7 @@ import soundfile
 import wfdb
 
 from tests.formats.reading import ecg_mv, lines, read, save, unfiltered
-from tests.support import write_rr, write_wav
+from tests.support import posix_only, write_rr, write_wav
 from vfctui.engine.model.signal import Gap
 from vfctui.engine.simulator import Simulation
 from vfctui.storage.sidecar import update_sidecar
@@ -153,6 +153,7 @@ def test_saved_settings_are_honoured(cli, wav, tmp_path):
     assert len(np.loadtxt(tmp_path / "a.txt")) == len(SIMULATION.beats) - 1
 
 
+@posix_only
 def test_nothing_is_replaced_unasked_and_an_input_never(cli, tmp_path):
     source, other = write_rr(tmp_path / "rr.txt", [800] * 9), save(tmp_path, "precious", "b.txt")
     (tmp_path / "link.txt").symlink_to(source)

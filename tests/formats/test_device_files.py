@@ -118,7 +118,7 @@ def test_biopac_channels_equal_those_of_bioread(data):
     ],
 )
 def test_refusals_name_the_file_and_the_cause(data, name, cause):
-    with pytest.raises(InputError, match=f"{name}: .*{cause}"):
+    with pytest.raises(InputError, match=f"{name.partition('/')[2]}: .*{cause}"):
         read(data / name)
 
 

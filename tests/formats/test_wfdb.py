@@ -5,6 +5,7 @@ import pytest
 import wfdb
 
 from tests.formats.reading import is_recording, read, said, save
+from tests.support import posix_only
 from vfctui.engine.model.beats import Label
 from vfctui.errors import AmbiguousInputError, InputError
 from vfctui.formats.companions import files_of
@@ -96,10 +97,14 @@ def test_a_header_that_overstates_the_length(tmp_path):
     assert (recording.signal.n_samples, "cut off" in said(recording)) == (3000, True)
 
 
-@pytest.mark.parametrize("name", ["../x.dat", "{outside}/x.dat", "..\\x.dat", "link.dat"])
+@pytest.mark.parametrize(
+    "name", ["../x.dat", "{outside}/x.dat", "..\\x.dat", pytest.param("link.dat", marks=posix_only)]
+)
 def test_a_header_cannot_point_outside_its_folder(tmp_path, name):
     (tmp_path / "in").mkdir()
-    (tmp_path / "in/link.dat").symlink_to(save(tmp_path, bytes(6000), "x.dat"))
+    outside = save(tmp_path, bytes(6000), "x.dat")
+    if name == "link.dat":
+        (tmp_path / "in/link.dat").symlink_to(outside)
     header = f"r 1 250\n{name.format(outside=tmp_path)} 16\n"
     with pytest.raises(InputError, match="outside its folder"):
         read(save(tmp_path / "in", header, "r.hea"))

@@ -3,7 +3,7 @@
 import pytest
 import tomli
 
-from tests.support import write_rr
+from tests.support import move_state_folder, write_rr
 from tests.tui.support import running
 from vfctui.engine.settings import OPTIONS
 from vfctui.engine.settings.presets import PRESETS
@@ -148,7 +148,7 @@ def test_a_faulty_theme_names_the_file_and_the_cause(text, cause):
 async def test_quitting_asks_first_if_edits_can_be_kept_nowhere(tmp_path, monkeypatch):
     path = write_rr(tmp_path / "rr.txt", [800, 810] * 30)
     async with running(path) as driver:
-        monkeypatch.setenv("XDG_STATE_HOME", str(path.rename(tmp_path / "moved.txt")))
+        move_state_folder(monkeypatch, path.rename(tmp_path / "moved.txt"))
         await driver.press("d", "enter", "q")
         assert "Quit, and lose the edits?" in driver.text
         await driver.press("n")

@@ -1,9 +1,10 @@
+import re
 import threading
 from dataclasses import replace
 
 import pytest
 
-from tests.support import write_rr
+from tests.support import posix_only, write_rr
 from tests.tui.support import running
 from tests.workflow.batch_support import column, write_recording
 from vfctui.engine.model.notes import Subject
@@ -154,9 +155,11 @@ async def test_an_empty_or_vanished_folder_says_so(tmp_path, assessed):
         (tmp_path / "gone").rmdir()
         await driver.press("f5")
         assert "No recordings here" not in driver.text
-        assert "no such file" in driver.app.screen.query_one("#details").content.plain
+        said = driver.app.screen.query_one("#details").content.plain
+        assert re.search("no such file|not found|cannot find", said)  # in the system's words
 
 
+@posix_only
 async def test_names_stay_text_and_a_wide_window_shows_more(folder, assessed):
     write_recording(folder / "[red]\x1b[2J.txt")
     async with running(folder, size=(160, 50)) as driver:

@@ -7,10 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, posix_only
 from tests.workflow.batch_support import column, read_rows, write_recording
 from vfctui.engine.model.notes import Segment, Subject
 from vfctui.engine.settings.source import InputSettings
@@ -92,6 +91,7 @@ def test_decimal_commas_to_standard_output_leave_no_file(cli, analysed):
     assert ";700,0;" in out
 
 
+@posix_only
 def test_arguments_keep_their_order_and_a_file_counts_once():
     Path("study/c/up").symlink_to("..")
     Path("study/.hidden").mkdir()
@@ -112,6 +112,7 @@ def test_what_a_shell_sweeps_in_is_left_out(analysed):
     ]
 
 
+@posix_only
 def test_an_argument_that_gives_nothing_is_an_error_row(analysed):
     Path("empty").mkdir()
     os.mkfifo("pipe")
@@ -250,6 +251,7 @@ run.run_batch(run.Batch(["study"], pathlib.Path("out.csv"), jobs=1), progress)
 """
 
 
+@posix_only
 def test_a_killed_run_resumes_and_leaves_no_worker(analysed, monkeypatch):
     # In a checkout, saving a source file between the two runs would rightly redo everything.
     monkeypatch.setattr(run, "program_stamp", lambda: "one version")
@@ -267,6 +269,8 @@ def test_a_killed_run_resumes_and_leaves_no_worker(analysed, monkeypatch):
 
 
 def has_ended(pid):
+    import psutil  # here, since it does not load under Wine
+
     try:
         return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:

@@ -97,7 +97,7 @@ def test_whatever_analyze_reads_gets_a_row_and_other_data_a_notice(cli):
     names, said = rows(cli, "rec")
     assert names == ["S01.txt", "S02.txt", *sorted(readable)]
     assert column(Path("out.csv"), "mean_nn")[2:] == ["800.0"] * len(readable)
-    assert set(re.findall(r"left out rec/(\S+):", said)) == set(others)
+    assert set(re.findall(r"left out rec[/\\](\S+):", said)) == set(others)
 
 
 def test_our_own_exports_do_not_count_a_person_twice(cli):
@@ -108,7 +108,7 @@ def test_our_own_exports_do_not_count_a_person_twice(cli):
     write_recording(Path("rec/S02-nn.txt"))  # as if exported on another machine
     names, said = rows(cli, "rec")
     assert names == ["S01.txt", "S02.txt"]
-    assert "left out rec/exports/clean.csv: an export of S01.txt" in said
+    assert f"left out {Path('rec/exports/clean.csv')}: an export of S01.txt" in said
     assert rows(cli, "rec/exports")[0] == ["clean.csv"]
     names, said = rows(cli, "rec/S01.txt", "rec/S01-nn.txt")
     assert (len(names), "though it is an export of S01.txt" in said) == (2, True)

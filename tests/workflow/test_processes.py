@@ -1,9 +1,10 @@
 import os
 import signal
+import threading
 from contextlib import closing
 from pathlib import Path
 
-import psutil
+import pytest
 
 from vfctui.workflow.processes import in_processes
 
@@ -11,7 +12,7 @@ from vfctui.workflow.processes import in_processes
 def square_unless_fatal(number):
     print("what a library prints is no answer")
     if number == 3:
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
     return number, number**2
 
 
@@ -24,7 +25,7 @@ def die_once(marker):
 
 def pid_or_hang(hang):
     if hang:
-        signal.pause()
+        threading.Event().wait()
     return os.getpid()
 
 
@@ -46,7 +47,7 @@ def test_closing_ends_a_worker_in_the_middle_of_an_item():
     with closing(in_processes(pid_or_hang, [False, True], 1, print)) as arriving:
         (pid,) = next(filter(None, arriving))
         assert next(arriving) == []  # the heartbeat goes on meanwhile
-    assert not psutil.pid_exists(pid)
+    assert not pytest.importorskip("psutil", exc_type=ImportError).pid_exists(pid)
 
 
 def test_code_in_the_current_folder_is_not_run(tmp_path, monkeypatch):

@@ -1,3 +1,4 @@
+import os
 from html.parser import HTMLParser
 from types import SimpleNamespace
 
@@ -14,6 +15,7 @@ from tests.charting import (
     reference_file,
     sine_ms,
 )
+from tests.support import posix_only
 from vfctui.engine.edits import label_beat, merge_rows
 from vfctui.engine.model.beats import Label
 from vfctui.engine.model.notes import Segment, Subject
@@ -121,6 +123,7 @@ def test_a_result_that_is_not_acceptable_says_so_before_anything_else(report):
     assert 0 < page.text.index("Not acceptable") < page.text.index("Subject")
 
 
+@posix_only
 def test_users_text_stays_text(report):
     subject = Subject(code=HOSTILE, notes=HOSTILE)
     page = report(sine_ms(), name="<img>.txt", subject=subject, segments=(Segment(HOSTILE, 0, 99),))
@@ -189,7 +192,8 @@ def test_other_channels_add_their_charts(tmp_path):
 )
 def test_a_refusal_is_one_line_and_writes_nothing(cli, tmp_path, output, flags, status, cause):
     path = recording_file(tmp_path / "rr.txt", sine_ms())
-    (tmp_path / "link.html").symlink_to(path)
+    link = tmp_path / "link.html"
+    (link.symlink_to if os.name == "posix" else link.hardlink_to)(path)
     before = {file: file.read_bytes() for file in tmp_path.iterdir()}
     got, _, errors = cli("report", path, "-o", tmp_path / output, *flags)
     assert (got, len(errors.splitlines())) == (status, 1)

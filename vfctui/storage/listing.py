@@ -65,7 +65,7 @@ class Listed:
 def scan(folder: Path, deep: bool = False, above: frozenset[str] = frozenset()) -> list[Path]:
     """What is not hidden, by name. With ``deep``, each subfolder that can be read is opened."""
     with about_file(folder):
-        paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+        paths = in_order(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
     if not deep:
         return sorted(paths, key=_by_name)
     found, above = [], above | {os.path.realpath(folder)}
@@ -188,6 +188,11 @@ def neighbour(path: Path, step: int, options: InputSettings) -> Path | None:
     lister = Lister(sorted({path, *scan(path.parent)}, key=_by_name), options)
     onward = lister.paths[lister.paths.index(path) :: step][1:]
     return next((other for other in onward if lister(other).kind == "recording"), None)
+
+
+def in_order(paths: Iterable[Path]) -> list[Path]:
+    """The same on every system. Windows itself would sort without regard to capitals."""
+    return sorted(paths, key=lambda path: path.parts)
 
 
 def _by_name(path: Path) -> str:

@@ -16,6 +16,7 @@ from vfctui.text import plural
 
 LONGEST_INTERVAL_S = 66.0  # above all that a device can store in 16 bits of milliseconds
 _SHORTEST_SHARE = 0.02  # of the median: a zero, or a number that lost its digits
+_GRID_HZ = 2**20
 _REPEATS, _FEWEST_RUNS = (2, 3, 4), 15
 
 
@@ -72,8 +73,9 @@ def beats_of_intervals(given: Intervals) -> tuple[Beats, Notices]:
     flags[ends[given.broken & ~resumes] - 1] |= Flag.BREAK
     numbers = np.full(len(steps_s), float(labels.NORMAL))
     numbers[ends] = given.labels
-    # Summed in extended precision, a day of intervals stays exact to 1e-6 ms.
-    times_s = np.cumsum(steps_s, dtype=np.longdouble).astype(np.float64)
+    # The coarse parts add up exactly, so no error builds up. Windows has no wider float for that.
+    coarse_s = np.rint(steps_s * _GRID_HZ) / _GRID_HZ
+    times_s = np.cumsum(coarse_s) + np.cumsum(steps_s - coarse_s)
     return beats_of_times(times_s, numbers, flags)
 
 

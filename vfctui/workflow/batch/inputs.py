@@ -11,7 +11,7 @@ from vfctui.engine.model.notices import Notice
 from vfctui.engine.model.progress import Progress
 from vfctui.engine.settings.source import InputSettings
 from vfctui.errors import InputError
-from vfctui.storage.listing import Listed, Lister, left_out_notices, scan
+from vfctui.storage.listing import Listed, Lister, in_order, left_out_notices, scan
 from vfctui.storage.output import Output
 from vfctui.storage.sidecar import SUFFIX
 
@@ -71,7 +71,7 @@ def _expand(path: Path) -> dict[Path, bool]:
         return dict.fromkeys(scan(path, deep=True), False)
     if os.path.lexists(path) or not glob.has_magic(str(path)):
         return {path: True}
-    matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+    matches = in_order(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
     return {file: named for match in matches for file, named in _expand(match).items()}
 
 

@@ -102,6 +102,7 @@ class Subjects:
         """By the longest matching end of the path; else by the code, or what may stand for it."""
         path = PurePosixPath(_comparable(str(Path(str(row["file"])).absolute())))
         ends = [PurePosixPath(*path.parts[at:]) for at in range(len(path.parts))]
+        ends.insert(1, PurePosixPath("/", *path.parts[1:]))  # without Windows' drive
         keys = [("file", text) for end in ends for text in (str(end), str(end.parent / end.stem))]
         code = _comparable(str(row.get("subject") or ""))
         codes = [code] if code else [path.name, path.stem, path.parent.name]
