@@ -18,6 +18,7 @@ from vfctui.workflow.acquire.recording import Plan, record_detached
 from vfctui.workflow.options import Options
 
 pytestmark = pytest.mark.realtime
+KILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # on Windows, the second is as sudden
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +30,7 @@ def previews(private_home, tmp_path_factory, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(modules), prepend=os.pathsep)
     yield folder
     for status in live_recorders():
-        os.kill(status.pid, signal.SIGKILL)
+        os.kill(status.pid, KILL)
 
 
 def live_recorders():
@@ -149,7 +150,7 @@ async def test_a_recorder_that_dies_is_reported_even_on_another_screen(tmp_path)
     async with running(screen="acquire") as ui:
         await shows(ui, "REC(?s:.*)Only the intervals")
         await ui.press("up", "7")
-        os.kill(status.pid, signal.SIGKILL)
+        os.kill(status.pid, KILL)
         await shows(ui, "The recording ended(?s:.*)killed")
 
 

@@ -129,7 +129,7 @@ def test_an_argument_that_gives_nothing_is_an_error_row(analysed):
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
-        (["nothing", "-o", OUT], 1, "nothing: no such file"),
+        (["nothing", "-o", OUT], 1, "nothing: no such file" if os.name == "posix" else "nothing: "),
         (["study", "-o", "study/a.txt"], 1, "may be a recording"),
         (["study", "-o", "rr.csv"], 1, "may be a recording"),
         (["study", "-o", "people.csv", "--subjects", "people.csv"], 1, "is the input"),

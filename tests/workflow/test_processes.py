@@ -36,7 +36,9 @@ def results(work, items, workers):
 
 def test_an_item_that_kills_its_worker_costs_only_itself():
     found = dict(results(square_unless_fatal, range(8), 2))
-    assert found == {n: n**2 for n in range(8)} | {3: "signal 9"}
+    assert found == {n: n**2 for n in range(8)} | {
+        3: "signal 9" if os.name == "posix" else "exit status 15"
+    }
 
 
 def test_an_item_gets_a_second_worker(tmp_path):

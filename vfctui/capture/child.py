@@ -8,7 +8,7 @@ import os
 import shutil
 import sys
 import threading
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -17,7 +17,8 @@ from vfctui.capture.control import Handle, Post
 from vfctui.capture.job import Job
 from vfctui.capture.recorder import Stop, record, stop_on_signals
 from vfctui.engine.model.recorder import FAILED
-from vfctui.errors import VfctuiError
+from vfctui.errors import FileInUseError, VfctuiError
+from vfctui.storage.in_use import patiently
 
 
 def main(task: str, status_file: str = "") -> int:
@@ -27,10 +28,13 @@ def main(task: str, status_file: str = "") -> int:
         job = Job.from_json(sys.stdin.readline())
         if not post.reachable:  # nobody could ever stop it
             sys.exit(f"cannot write {status_file}")
-        if task == "preview":
-            _preview(job, post, stop)
-            return 0
-        return int(record(job, post, stop).state == FAILED)
+        if task != "preview":
+            return int(record(job, post, stop).state == FAILED)
+        _preview(job, post, stop)
+    # Only now, since Windows deletes no file that is open.
+    with suppress(OSError, FileInUseError):
+        patiently(job.path, lambda: shutil.rmtree(job.path.parent))
+    return 0
 
 
 def _preview(job: Job, post: Post, stop: Stop) -> None:
@@ -45,7 +49,6 @@ def _preview(job: Job, post: Post, stop: Stop) -> None:
     record(job, post, stop)
     while not stop.asked:  # the screen has yet to read why it ended
         waiter.join(0.2)
-    shutil.rmtree(job.path.parent, ignore_errors=True)
 
 
 def _print_devices() -> int:

@@ -52,8 +52,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     except OSError as error:
+        reader_left = is_closed_pipe(error)
         silence_output()
-        if is_closed_pipe(error):
+        if reader_left:
             return 0  # the reader has all it wants
         say(f"vfctui: {error.filename or 'output'}: {error.strerror or error}")
         return 1

@@ -55,8 +55,8 @@ def find_inputs(
                 continue
             seen.add(real)
             if is_row:
-                inputs.files.append(str(path))
-                inputs.faults |= {str(path): listed.why} if listed.why else {}
+                inputs.files.append(file := path.as_posix())  # as every system can read it
+                inputs.faults |= {file: listed.why} if listed.why else {}
             else:
                 inputs.notices += left_out_notices([listed])
         if not found and not os.path.isfile(argument):  # noqa: PTH113 (it never raises)
