@@ -52,7 +52,8 @@ def start_recorder(job: Job, handle: Handle, preview: bool = False) -> tuple[Chi
     """Start one apart from this terminal, and wait until it has stored its first samples."""
     if job.source == "-":
         raise RecorderError("standard input can only be replayed by a recorder in the foreground")
-    folder = handle.path.parent
+    # A preview deletes its folder, which Windows refuses while its errors are open in there.
+    folder = handle.path.parent.parent if preview else handle.path.parent
     with about_file(folder, RecorderError), tempfile.TemporaryFile(dir=folder) as complaints:
         command = [*_CHILD, "preview" if preview else "record", str(handle.path)]
         process, is_free = _start_apart(command, complaints)
