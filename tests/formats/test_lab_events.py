@@ -17,6 +17,7 @@ from vfctui.workflow.analysis import analyse
 from vfctui.workflow.document import open_document
 from vfctui.workflow.options import Options
 from vfctui.workflow.review.editor import Editor
+from vfctui.workflow.row_stamp import recording_digest
 
 ECG = ecg_mv()
 T_S = np.arange(len(ECG)) / 250
@@ -47,6 +48,14 @@ def test_bids_events_count_from_the_task_and_not_from_the_recording(tmp_path):
     save(tmp_path, listed, "sub-01_task-a_events.tsv")
     recording = read(bids(tmp_path, {"cardiac": ECG, "trigger": held(1)}, StartTime=-3.5))
     assert events(recording) == [(4, "trigger 1"), (5.5, "stress"), (9.5, "7")]
+
+
+def test_a_row_is_stale_once_its_bids_events_change(tmp_path):
+    path = bids(tmp_path, {"cardiac": ECG})
+    save(tmp_path, "onset\ttrial_type\n2\tstand\n", "sub-01_task-a_events.tsv")
+    before = recording_digest(path)
+    save(tmp_path, "onset\ttrial_type\n3\tstand\n", "sub-01_task-a_events.tsv")
+    assert recording_digest(path) != before
 
 
 def test_bids_events_that_cannot_be_read_cost_no_samples(tmp_path):

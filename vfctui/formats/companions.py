@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
+from vfctui.formats.bids import events_file
 from vfctui.formats.readers import parts_of
 
 
 def files_of(path: str | Path) -> tuple[Path, ...]:
     """The files that a recording lies in: this one, and those that belong with it."""
-    return (Path(path), *(file for parts in parts_of(Path(path)) for file in parts.files))
+    own = (Path(path), *(file for parts in parts_of(Path(path)) for file in parts.files))
+    listed = events_file(Path(path))
+    return (*own, listed) if listed else own
 
 
 def main_file(path: Path) -> Path:

@@ -31,7 +31,7 @@ def question_dialog(
         Choice(one.answer, f"{shorten(one.name, width):<{width}}  {one.gives}".rstrip(), key)
         for one, key in zip(readings, [*ascii_lowercase, *[""] * len(readings)], strict=False)
     ]
-    text = question.cause[:1].upper() + question.cause[1:] + "."
+    text = question.cause[:1].upper() + question.cause[1:].removesuffix(".") + "."
     if question.choices or not question.setting:
         return ChoiceDialog(question.title, choices, text + "\n")
     # A typed rate means what the listed ones do, such as that the numbers count samples.
