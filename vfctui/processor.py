@@ -46,7 +46,8 @@ def _lacks_flags() -> bool:
 
 def _import_kills(module: str) -> bool:
     """Try it in a copy of this process: the version does not tell how it was compiled."""
-    assert sys.platform != "win32"
+    if sys.platform == "win32":
+        return False
     import resource
     import signal
 
