@@ -242,7 +242,7 @@ def test_protocols_run_headless_through_signals_and_give_the_known_ratios(
             'name = "up"; duration_s = 17; test = "standing"',
         ),
         killed: (
-            'name = "blow"; duration_s = 25; test = "valsalva"',
+            'name = "blow"; duration_s = 25; test = "valsalva"; strain_s = 15',
             'name = "after"; duration_s = 300',
         ),
     }
