@@ -84,7 +84,7 @@ def _without_hum(values: Floats) -> tuple[Floats, float, float]:
     # Least squares, which near half the sampling rate must allow for the tone's mirror image.
     amplitudes = 2 * (_DAMPED * seen - seen.conj() * mirrored) / (_DAMPED**2 - abs(mirrored) ** 2)
     clean = values - (np.repeat(amplitudes, lengths) * tone).real
-    return clean, _log_ratio(np.sum(slopes**2), np.sum(np.diff(clean) ** 2)), steady
+    return clean, _log_ratio(float(slopes @ slopes), np.sum(np.diff(clean) ** 2)), steady
 
 
 def _steadiest(slopes: Floats, above: float) -> tuple[float, float]:
